@@ -1,0 +1,90 @@
+"""The tie classes of a column: all that a null law needs to know about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_NO_TIES = np.zeros((0, 2), np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """One column, over the rows in use. Classes of a single row are left implicit."""
+
+    nobs: int
+    ties: NDArray[np.int32]
+    """Shape (classes, 2): the rows below each tied class, and its size, in ascending order."""
+
+    @classmethod
+    def untied(cls, nobs: int) -> Margin:
+        return cls(nobs, _NO_TIES)
+
+    @classmethod
+    def from_sizes(cls, sizes: ArrayLike) -> Margin:
+        """From the sizes of all the classes, in ascending order of value."""
+        sizes = np.asarray(sizes, np.int64)
+        ties = np.column_stack([np.cumsum(sizes) - sizes, sizes])[sizes > 1]
+        return cls(int(sizes.sum()), ties.astype(np.int32))
+
+    @property
+    def n_tied(self) -> int:
+        """The rows that share their value with another."""
+        return int(self.ties[:, 1].sum())
+
+    @property
+    def n_distinct(self) -> int:
+        return self.nobs - self.n_tied + len(self.ties)
+
+    def sizes(self) -> NDArray[np.int64]:
+        """The sizes of all the classes, in ascending order of value."""
+        starts, tied_sizes = self.ties.T
+        absorbed = np.cumsum(tied_sizes - 1) - (tied_sizes - 1)
+        sizes = np.ones(self.n_distinct, np.int64)
+        sizes[starts - absorbed] = tied_sizes
+        return sizes
+
+    def sorted_ranks(self) -> NDArray[np.int32]:
+        """For each row in ascending order, the number of rows strictly below it."""
+        if not len(self.ties):
+            return np.arange(self.nobs, dtype=np.int32)
+        sizes = self.sizes()
+        return np.repeat((np.cumsum(sizes) - sizes).astype(np.int32), sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """Many margins in flat arrays, so that a batch makes no object per pair."""
+
+    nobs: NDArray[np.int64]
+    offsets: NDArray[np.int64]
+    """Margin k owns ``ties[offsets[k]:offsets[k + 1]]``."""
+    ties: NDArray[np.int32]
+
+    @classmethod
+    def of(cls, margins: Sequence[Margin]) -> Margins:
+        return cls(
+            np.array([margin.nobs for margin in margins], np.int64),
+            np.cumsum([0, *(len(margin.ties) for margin in margins)], dtype=np.int64),
+            np.concatenate([_NO_TIES, *(margin.ties for margin in margins)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.nobs)
+
+    def __getitem__(self, index: int) -> Margin:
+        return Margin(
+            int(self.nobs[index]), self.ties[self.offsets[index] : self.offsets[index + 1]]
+        )
+
+    @property
+    def n_tied_classes(self) -> NDArray[np.int64]:
+        return np.diff(self.offsets)
+
+    @property
+    def n_distinct(self) -> NDArray[np.int64]:
+        absorbed = np.concatenate([[0], np.cumsum(self.ties[:, 1] - 1, dtype=np.int64)])
+        return self.nobs - np.diff(absorbed[self.offsets])

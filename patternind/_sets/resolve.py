@@ -1,0 +1,75 @@
+"""Read the ``sets=`` argument."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from patternind._sets.custom import custom_set, standard_name
+from patternind._sets.table import NAMED, SEVEN, PatternSet
+
+SetsLike = str | PatternSet | Mapping[str, Any] | Iterable[str | PatternSet | Mapping[str, Any]]
+
+_RESERVED = ("all", "combined")
+
+
+def resolve_sets(sets: SetsLike) -> tuple[PatternSet, ...]:
+    """The statistics asked for, in order, each once."""
+    found: dict[str, PatternSet] = {}
+    for pattern_set in _expand(sets):
+        if found.setdefault(pattern_set.name, pattern_set) is not pattern_set:
+            raise ValueError(f"Two of your sets are named {pattern_set.name!r}. Rename one.")
+    if not found:
+        raise ValueError("sets is empty. Name at least one, such as sets='B', or pass 'all'.")
+    return tuple(found.values())
+
+
+def resolve_set(set: SetsLike) -> PatternSet:
+    """The one statistic asked for."""
+    first, *others = resolve_sets(set)
+    if others:
+        raise ValueError(f"Name one set here, such as {first.name!r}; got {len(others) + 1}.")
+    return first
+
+
+def _expand(sets: object) -> Iterator[PatternSet]:
+    if isinstance(sets, PatternSet):
+        yield sets
+    elif isinstance(sets, str):
+        yield from _by_name(sets)
+    elif isinstance(sets, Mapping):
+        for name, definition in sets.items():
+            _check_custom_name(name)
+            yield custom_set(name, definition)
+    elif isinstance(sets, set | frozenset):
+        yield from _expand(sorted(sets, key=str))
+    elif isinstance(sets, Iterable) and not isinstance(sets, bytes):
+        for item in sets:
+            yield from _expand(item)
+    else:
+        raise TypeError(
+            "sets takes a name such as 'B', a list of names, or a dict of your own statistics "
+            f"such as {{'mine': ['1234', '4321']}}; got {sets!r}."
+        )
+
+
+def _by_name(name: str) -> list[PatternSet]:
+    if name.strip().casefold() == "all":
+        return [NAMED[key] for key in SEVEN]
+    key = standard_name(name)
+    if key is not None:
+        return [NAMED[key]]
+    message = (
+        f"Unknown set {name!r}. Choose from {', '.join(NAMED)}, or 'all'; pass a list for more."
+    )
+    if name.isdigit():
+        message += f" Patterns go under a name: sets={{'mine': [{name!r}]}}."
+    raise ValueError(message)
+
+
+def _check_custom_name(name: object) -> None:
+    example = "sets={'mine': {'B': 1, 'C': 2}} or sets={'mine': ['1234', '4321']}"
+    if not isinstance(name, str) or not name.strip() or name.isdigit():
+        raise ValueError(f"Your own statistic needs a name, as in {example}; got {name!r}.")
+    if standard_name(name) or name.strip().casefold() in _RESERVED:
+        raise ValueError(f"The name {name!r} is taken. Choose your own, as in {example}.")
