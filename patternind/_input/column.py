@@ -1,0 +1,81 @@
+"""One variable, ready to be ranked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_LABEL_WIDTH = 40
+
+
+class ColumnError(ValueError):
+    """A column or term cannot be ranked."""
+
+
+@dataclass(eq=False, slots=True)
+class Column:
+    """Sort keys for one variable, and the values that they stand for.
+
+    Attributes
+    ----------
+    name
+        The column's label as text, or the text of the term.
+    keys
+        One float64, int64 or uint64 per row, with the order and the ties of the data.
+        It may be a view of the user's data, so it must never be written to.
+    missing
+        True at the rows that have no value, where ``keys`` is arbitrary. None if there are none.
+    note
+        What the user should know about how the values were read.
+    values
+        The data's own values, for display.
+    """
+
+    name: str
+    keys: np.ndarray
+    missing: np.ndarray | None
+    note: str | None
+    values: Any
+
+    def display(self, rows: np.ndarray) -> list[str]:
+        """Short labels of the values at these row positions."""
+        rows = np.asarray(rows, dtype=np.intp)
+        present = np.ones(len(rows), bool) if self.missing is None else ~self.missing[rows]
+        values = list(self.values[rows[present]])
+        # Use as few digits as will tell the values apart.
+        distinct = len({_label(value, 21) for value in values})
+        for digits in range(6, 22):
+            labels = [_label(value, digits) for value in values]
+            if len(set(labels)) >= distinct:
+                break
+        remaining = iter(labels)
+        return [shorten(next(remaining)) if found else "missing" for found in present]
+
+
+def shorten(text: str) -> str:
+    return text if len(text) <= _LABEL_WIDTH else text[: _LABEL_WIDTH - 3] + "..."
+
+
+def _label(value: Any, digits: int) -> str:
+    if isinstance(value, float | np.floating):
+        value = value + 0  # -0.0 is tied with 0.0, and shown as such
+        if value == 0 or 1e-4 <= abs(float(value)) < 1e15:
+            digits = max(digits, len(str(abs(int(value)))))
+            return np.format_float_positional(value, digits, fractional=False, trim="-")
+        mantissa, e, exponent = np.format_float_scientific(value, digits - 1).partition("e")
+        return mantissa.rstrip("0").rstrip(".") + e + exponent
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value, unit="auto")).replace("T", " ")
+    if isinstance(value, np.timedelta64):
+        try:
+            value = pd.Timedelta(value)
+        except (ValueError, OverflowError):  # months, years, or out of pandas' range
+            return str(value)
+    if isinstance(value, pd.Timedelta | pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    return str(value).strip()

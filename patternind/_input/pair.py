@@ -1,0 +1,59 @@
+"""The two columns of one test."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .column import Column
+from .formula import DOT, Sum, check_is_text, parse
+from .keys import to_column
+from .tables import Table, as_table, shared_rows
+from .terms import Stored, Term, bind, hint_at_backticks
+from .tokens import Token
+
+
+def read_pair(data: Any, formula: str, context: Mapping[str, Any] | None) -> tuple[Column, Column]:
+    """The left and the right side of ``"x ~ y"``."""
+    table = as_table(data)
+    check_is_text(formula)
+    left, right = _two_labels(formula, table) or _two_terms(formula, table, context)
+    rows = table.rows(left.positions + right.positions)
+    return left.read(table, rows), right.read(table, rows)
+
+
+def read_arrays(x: Any, y: Any) -> tuple[Column, Column]:
+    """Two array-likes, paired by position. Two Series must have the same index."""
+    x_name, y_name = _name(x, "x"), _name(y, "y")
+    shared_rows([(x_name, x), (y_name, y)])
+    return to_column(x, x_name), to_column(y, y_name)
+
+
+def _name(values: Any, default: str) -> str:
+    name = getattr(values, "name", None)
+    return str(name) if isinstance(name, str | int | tuple) and name != "" else default
+
+
+def _two_labels(formula: str, table: Table) -> tuple[Term, Term] | None:
+    """The columns, if each side is just a label. This spares the import of formulaic."""
+    sides = [side.strip() for side in formula.split("~")]
+    if len(sides) != 2 or any(s in ("", ".") or s[0] == "`" or not table.find(s) for s in sides):
+        return None
+    return Stored(table.locate(sides[0])), Stored(table.locate(sides[1]))
+
+
+def _two_terms(formula: str, table: Table, context: Mapping[str, Any] | None) -> tuple[Term, Term]:
+    with hint_at_backticks(formula, table):
+        left, right = (_only_term(side) for side in parse(formula))
+        return bind(left, table, context), bind(right, table, context)
+
+
+def _only_term(side: Sum) -> Token:
+    if len(side) == 1 and side[0].operand != DOT:
+        operand = side[0].operand
+        return operand if isinstance(operand, Token) else _only_term(operand)
+    arithmetic = ", and for arithmetic write I(a + b) or I(a - b)" if len(side) > 1 else ""
+    raise ValueError(
+        "A test of one pair needs exactly one term on each side of the formula, as in 'x ~ y'. "
+        f"For many pairs use pairwise_test{arithmetic}."
+    )

@@ -1,0 +1,117 @@
+"""The columns of a batch of tests."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .column import Column
+from .formula import DOT, Formula, Sum, Summand, check_is_text, parse
+from .tables import Table, as_table
+from .terms import Stored, Term, bind, hint_at_backticks
+from .tokens import Token
+
+_ALL_PAIRS = Formula((), (Summand(True, DOT),))
+
+
+class Screen:
+    """The terms of a batch, read one at a time.
+
+    Attributes
+    ----------
+    n_rows
+        The length of every column.
+    labels
+        Per term, the column's own label, or the text of the code.
+    left, right
+        Indices into ``labels``. If ``right`` is None, the pairs are those within ``left``.
+        A term written on both sides has the same index on both.
+    """
+
+    def __init__(self, table: Table, left: list[Term], right: list[Term] | None) -> None:
+        self._table = table
+        self._terms = list(dict.fromkeys(left + (right or [])))
+        self._rows = table.rows(i for term in self._terms for i in term.positions)
+        index = {term: i for i, term in enumerate(self._terms)}
+        self.n_rows: int = self._rows.size
+        self.labels: list[Any] = [term.label(table) for term in self._terms]
+        self.left: list[int] = [index[term] for term in left]
+        self.right: list[int] | None = None if right is None else [index[term] for term in right]
+
+    def column(self, i: int) -> Column:
+        """Read one term, or raise ``ColumnError`` if it cannot be ranked."""
+        return self._terms[i].read(self._table, self._rows)
+
+
+def read_screen(data: Any, formula: str | None, context: Mapping[str, Any] | None) -> Screen:
+    """Resolve a many-pair formula. Unknown names are refused here, and no values are read."""
+    table = as_table(data)
+    if formula is None:
+        left, right = _expand_formula(_ALL_PAIRS, table, context)
+    else:
+        check_is_text(formula)
+        with hint_at_backticks(formula, table):
+            left, right = _expand_formula(parse(formula), table, context)
+    if not left or right == [] or len({*left, *(right or [])}) < 2:
+        raise ValueError(
+            "There is no pair to test: that takes two different columns. "
+            "Add columns to the data or to the formula."
+        )
+    return Screen(table, left, right)
+
+
+def _expand_formula(
+    formula: Formula, table: Table, context: Mapping[str, Any] | None
+) -> tuple[list[Term], list[Term] | None]:
+    def expand(side: Sum, other_side: list[Term]) -> list[Term]:
+        taken = {position for term in other_side for position in term.positions}
+        dot = [Stored(i) for i in range(len(table.labels)) if i not in taken]
+        return list(_expand(side, dot, table, context))
+
+    if not formula.left:
+        return expand(formula.right, []), None
+    if DOT not in _tokens(formula.left):
+        left = expand(formula.left, [])
+        return left, expand(formula.right, left)
+    if DOT in _tokens(formula.right):
+        raise ValueError("Only one side of the formula can have '.'. For all pairs, write '~ .'.")
+    right = expand(formula.right, [])
+    return expand(formula.left, right), right
+
+
+def _tokens(side: Sum) -> Iterator[Token]:
+    for _, operand in side:
+        yield from [operand] if isinstance(operand, Token) else _tokens(operand)
+
+
+def _expand(
+    side: Sum,
+    dot: list[Stored],
+    table: Table,
+    context: Mapping[str, Any] | None,
+    removing: bool = False,
+) -> dict[Term, None]:
+    """The terms of a sum, as an ordered set."""
+    terms: dict[Term, None] = {}
+    has_dot = DOT in _tokens(side)
+    for added, operand in side:
+        found: list[Term]
+        if not isinstance(operand, Token):
+            found = list(_expand(operand, dot, table, context, removing or not added))
+        elif operand == DOT:
+            found = list(dot)
+        elif (removing or not added) and table.find(operand.text):
+            found = [Stored(i) for i in table.find(operand.text)]  # every column of that name
+        else:
+            found = [bind(operand, table, context)]
+        for term in found:
+            if added:
+                terms[term] = None
+            elif term in terms:
+                del terms[term]
+            elif not (has_dot and isinstance(term, Stored)):
+                raise ValueError(
+                    f"The formula removes {term.label(table)!r}, which is not among the terms "
+                    "before it. For a difference, write I(a - b)."
+                )
+    return terms

@@ -1,0 +1,97 @@
+"""Text is ranked only where that needs no guess: plain numbers, or just two values."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .column import ColumnError, shorten
+
+# Narrower than float(), which also takes "nan" and "1_000".
+_PLAIN_NUMBER = re.compile(
+    r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,8})?|inf|infinity)", re.ASCII | re.IGNORECASE
+)
+# What a refused value looks like, and how to convert it. The first match wins.
+_REMEDIES = (
+    (
+        r"\d{1,4}([-/.])\d{1,2}\1(\d\d|\d{4}|\d)([ T].*)?|.*\b[^\W\d]{3,}[ .,/-]+(\d+,? )?\d{4}",
+        "If these are dates, convert them with pd.to_datetime(values, format=...).",
+    ),
+    (
+        r"\d+:\d\d(:\d\d.*)?",
+        "If these are times or durations, convert them with pd.to_timedelta(values).",
+    ),
+    (
+        r"[+-]?[\d.,]+\s*%",
+        "If these are percentages, use pd.to_numeric(values.str.rstrip('% ')).",
+    ),
+    (
+        r"[+-]?\d+([.,'\s]\d+)+",
+        "If these are numbers, say how they are written when you read the file, "
+        "as in pd.read_csv(..., decimal=',', thousands='.').",
+    ),
+    (
+        r"\W{0,2}\s*\d[\d.,\s]*\W{0,2}",
+        "If these are numbers, remove or replace the symbols with values.str.replace, "
+        "and then use pd.to_numeric.",
+    ),
+)
+
+
+def text_keys(texts: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray, str | None]:
+    """Keys, the mask of blank rows, and a note, for an object array of strings."""
+    stripped = [text.strip() for text in texts]
+    levels = [level for level in dict.fromkeys(stripped) if level]
+    words = [level for level in levels if not _PLAIN_NUMBER.fullmatch(level)]
+    note: str | None
+    if not words:
+        keys = _number_keys(levels)
+        note = f"{name!r} is text, and was read as numbers." if levels else None
+    elif len(levels) <= 2:
+        levels.sort()
+        keys = np.arange(len(levels), dtype=np.int64)
+        note = two_valued_note(levels, name)
+    else:
+        raise ColumnError(
+            f"{name!r} holds text that is not a plain number, such as {shorten(words[0])!r}, and "
+            f"text is never ranked alphabetically. {_remedy(words[0], len(words) < len(levels))}"
+        )
+    position = {level: i for i, level in enumerate(["", *levels])}
+    codes = np.fromiter(map(position.__getitem__, stripped), np.intp, len(stripped))
+    return np.insert(keys, 0, 0)[codes], codes == 0, note
+
+
+def two_valued_note(levels: list[str], name: str) -> str | None:
+    if len(levels) != 2:
+        return None
+    low, high = map(shorten, levels)
+    return f"{name!r} has two values, taken in the order {low!r} < {high!r}."
+
+
+def exact_codes(values: list[Any]) -> np.ndarray:
+    """Dense ranks by Python's own comparisons."""
+    code = {value: i for i, value in enumerate(sorted(set(values)))}
+    return np.fromiter(map(code.__getitem__, values), np.int64, len(values))
+
+
+def _number_keys(levels: list[str]) -> np.ndarray:
+    floats = np.fromiter(map(float, levels), np.float64, len(levels))
+    if len(pd.unique(floats)) == len(levels):  # rounding keeps order, and it merged nothing
+        return floats
+    return exact_codes([Decimal(level) for level in levels])
+
+
+def _remedy(word: str, among_numbers: bool) -> str:
+    for pattern, remedy in _REMEDIES:
+        if re.fullmatch(pattern, shorten(word)):
+            return remedy
+    if among_numbers:
+        return "If it marks a missing value, use pd.to_numeric(values, errors='coerce')."
+    return (
+        "If the values have an order, give it with "
+        "pd.Categorical(values, categories=[lowest, ..., highest], ordered=True)."
+    )
