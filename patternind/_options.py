@@ -1,0 +1,99 @@
+"""Check the options that one pair and a batch of pairs have in common."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from patternind._sets import PatternSet, SetsLike, resolve_sets
+from patternind._threads import thread_count
+
+_MOST_RESAMPLES = 10**9
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of a test, checked, with all its randomness in one integer."""
+
+    sets: tuple[PatternSet, ...]
+    method: str
+    ties: str
+    missing: str
+    n_resamples: int
+    seed: int | None
+    """None stands for the fixed stream that makes ``method="auto"`` repeatable."""
+    n_jobs: int | None
+
+    def tie_generator(self, name: str, *, namesake: bool = False) -> np.random.Generator:
+        """The stream that breaks the ties of this column, whatever it is paired with.
+
+        Two sides that shared a stream would become dependent, so a right side that has the name
+        of the left passes ``namesake``.
+        """
+        key = repr((self.seed, name, namesake)).encode()
+        return np.random.default_rng(int.from_bytes(hashlib.sha256(key).digest()))
+
+
+def read_options(
+    sets: SetsLike,
+    *,
+    method: str = "auto",
+    ties: str = "average",
+    missing: str = "drop",
+    n_resamples: int = 9999,
+    rng: Any = None,
+    n_jobs: int | None = None,
+) -> Options:
+    """Check every option before any work starts."""
+    _check_choice("method", method, ("auto", "asymptotic", "permutation", "exact"))
+    _check_choice("ties", ties, ("average", "random", "raise"))
+    _check_choice("missing", missing, ("drop", "raise"))
+    if n_jobs is not None:
+        thread_count(n_jobs)
+    random = rng is not None or method == "permutation" or ties == "random"
+    return Options(
+        sets=resolve_sets(sets),
+        method=method,
+        ties=ties,
+        missing=missing,
+        n_resamples=_read_resamples(n_resamples),
+        seed=_draw_seed(rng) if random else None,
+        n_jobs=n_jobs,
+    )
+
+
+def read_alpha(alpha: Any) -> float:
+    """Check a significance level."""
+    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+        raise ValueError(f"alpha must be a number between 0 and 1, such as 0.05; got {alpha!r}.")
+    return float(alpha)
+
+
+def _check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices[:-1]))
+        raise ValueError(f"{option} must be {listed} or {choices[-1]!r}; got {value!r}.")
+
+
+def _read_resamples(value: Any) -> int:
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if not number or not 1 <= value <= _MOST_RESAMPLES or value != int(value):
+        raise ValueError(
+            f"n_resamples must be a whole number from 1 to {_MOST_RESAMPLES:,}, such as 9999; "
+            f"got {value!r}."
+        )
+    return int(value)
+
+
+def _draw_seed(rng: Any) -> int:
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be a non-negative integer, a numpy.random.Generator or None; got {rng!r}."
+        ) from None
+    return int(generator.integers(2**63))

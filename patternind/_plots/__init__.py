@@ -1,0 +1,1 @@
+"""Pictures. Nothing here imports matplotlib until something is drawn."""

@@ -1,0 +1,43 @@
+"""Numbers and names as the text of one cell."""
+
+from __future__ import annotations
+
+import decimal
+import math
+import sys
+import unicodedata
+
+_UNBOUNDED = decimal.Context(prec=12, Emin=decimal.MIN_EMIN)
+_JOINERS = "\u200c\u200d"  # Part of ordinary spelling in Persian and in Indic scripts.
+
+
+def format_pvalue(pvalue: float, log_pvalue: float = -math.inf) -> str:
+    """A p-value that never reads as zero. Its logarithm takes over where it underflows."""
+    if math.isnan(pvalue):
+        return "n/a"
+    if pvalue >= 1e-3:
+        return f"{pvalue:.4f}"
+    if pvalue >= sys.float_info.min:
+        return f"{pvalue:.2e}"
+    if math.isfinite(log_pvalue):
+        return f"{_UNBOUNDED.exp(decimal.Decimal(float(log_pvalue))):.2e}"
+    return "<1e-307"
+
+
+def format_number(value: float, decimals: int = 4) -> str:
+    """Fixed decimals, or an exponent where those would leave under two significant digits."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0 or 10.0 ** (1 - decimals) <= abs(value) < 1e7:
+        return f"{value + 0.0:.{decimals}f}"
+    return f"{value:.2e}"
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control characters spelled out and so made harmless."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or c in _JOINERS or unicodedata.category(c) == "Zs" else repr(c)[1:-1]
+        for c in text
+    )
