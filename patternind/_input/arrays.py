@@ -87,7 +87,8 @@ def as_series(values: Any, name: str, index: pd.Index | None) -> pd.Series:
         elif kind in "iub" and np.ma.is_masked(array):
             nullable = pd.arrays.BooleanArray if kind == "b" else pd.arrays.IntegerArray
             array = nullable(np.ma.getdata(array), np.ma.getmaskarray(array))
-    return pd.Series(array, index=index, name=name, copy=True)
+    dtype = object if array.dtype == object else None
+    return pd.Series(array, index=index, dtype=dtype, name=name, copy=True)
 
 
 def _typed(objects: np.ndarray) -> Any:
@@ -102,7 +103,8 @@ def _typed(objects: np.ndarray) -> Any:
         numbers = filled.astype(dtype)
     except OverflowError:
         return objects
-    if (numbers.astype(object) != filled).any():
+    rounded = kind == "mixed-integer-float" and (abs(numbers) >= 2.0**53).any()
+    if rounded or (numbers.astype(object) != filled).any():
         return objects
     if not missing.any():
         return numbers

@@ -9,7 +9,7 @@ from .column import Column
 from .formula import DOT, Sum, check_is_text, parse
 from .keys import to_column
 from .tables import Table, as_table, shared_rows
-from .terms import Stored, Term, bind, hint_at_backticks
+from .terms import bind, hint_at_backticks
 from .tokens import Token
 
 
@@ -17,9 +17,7 @@ def read_pair(data: Any, formula: str, context: Mapping[str, Any] | None) -> tup
     """The left and the right side of ``"x ~ y"``."""
     table = as_table(data)
     check_is_text(formula)
-    left, right = _two_labels(formula, table) or _two_terms(formula, table, context)
-    rows = table.rows(left.positions + right.positions)
-    return left.read(table, rows), right.read(table, rows)
+    return _read_labels(formula, table) or _read_terms(formula, table, context)
 
 
 def read_arrays(x: Any, y: Any) -> tuple[Column, Column]:
@@ -34,18 +32,27 @@ def _name(values: Any, default: str) -> str:
     return str(name) if isinstance(name, str | int | tuple) and name != "" else default
 
 
-def _two_labels(formula: str, table: Table) -> tuple[Term, Term] | None:
+def _read_labels(formula: str, table: Table) -> tuple[Column, Column] | None:
     """The columns, if each side is just a label. This spares the import of formulaic."""
-    sides = [side.strip() for side in formula.split("~")]
-    if len(sides) != 2 or any(s in ("", ".") or s[0] == "`" or not table.find(s) for s in sides):
-        return None
-    return Stored(table.locate(sides[0])), Stored(table.locate(sides[1]))
+    left, _, right = map(str.strip, formula.partition("~"))
+    positions = []
+    for name in (left, right):
+        found = table.find(name)
+        if len(found) != 1 or name in ("", ".") or name[0] == "`":
+            return None
+        positions += found
+    table.rows(positions)
+    return to_column(table.values(positions[0]), left), to_column(table.values(positions[1]), right)
 
 
-def _two_terms(formula: str, table: Table, context: Mapping[str, Any] | None) -> tuple[Term, Term]:
+def _read_terms(
+    formula: str, table: Table, context: Mapping[str, Any] | None
+) -> tuple[Column, Column]:
     with hint_at_backticks(formula, table):
-        left, right = (_only_term(side) for side in parse(formula))
-        return bind(left, table, context), bind(right, table, context)
+        tokens = [_only_term(side) for side in parse(formula)]
+        left, right = (bind(token, table, context) for token in tokens)
+    rows = table.rows(left.positions + right.positions)
+    return left.read(table, rows), right.read(table, rows)
 
 
 def _only_term(side: Sum) -> Token:

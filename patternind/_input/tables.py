@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,10 +24,13 @@ class Rows(NamedTuple):
 class Table:
     """Columns by position. A formula names a column by ``str(label)``."""
 
-    def __init__(self, data: Any, labels: Any) -> None:
+    def __init__(self, data: Any) -> None:
         self.data = data
-        self.labels = labels
         self._positions: dict[str, list[int]] | None = None
+
+    @cached_property
+    def labels(self) -> list[Any]:
+        return list(self.data.columns)
 
     def values(self, position: int) -> Any:
         raise NotImplementedError
@@ -60,6 +64,10 @@ class Table:
     def suggest(self, name: str) -> str:
         """What the user may have meant by a name that is no column."""
         names = [str(label) for label in self.labels]
+        if len(names) == 1:
+            for separator in ";\t|,":
+                if name in names[0].split(separator):
+                    return f"Its header was not split: read the file with sep={separator!r}."
         folded = {known.strip().casefold(): known for known in names}
         wanted = name.strip().casefold()
         nearest = difflib.get_close_matches(wanted, folded, n=1, cutoff=0.6)
@@ -73,8 +81,23 @@ class Table:
 
 
 class _PandasTable(Table):
+    @cached_property
+    def labels(self) -> list[Any]:
+        return self.data.columns.tolist()
+
     def values(self, position: int) -> Any:
-        return self.data.iloc[:, position]
+        # Building a Series costs more than all the rest of reading a column.
+        get_array = getattr(self.data, "_get_column_array", None)
+        return get_array(position) if get_array else self.data.iloc[:, position]
+
+    def find(self, name: str) -> list[int]:
+        columns = self.data.columns
+        if columns.inferred_type == "string" and columns.is_unique and not columns.hasnans:
+            try:  # pandas keeps its hash table between calls
+                return [columns.get_loc(name)]
+            except KeyError:
+                return []
+        return super().find(name)
 
     def rows(self, positions: Iterable[int]) -> Rows:
         index = self.data.index
@@ -93,11 +116,19 @@ class _PolarsTable(Table):
 
 
 class _ArrowTable(Table):
+    @cached_property
+    def labels(self) -> list[Any]:
+        return self.data.schema.names
+
     def values(self, position: int) -> Any:
         return self.data.column(position)
 
 
 class _MappingTable(Table):
+    @cached_property
+    def labels(self) -> list[Any]:
+        return list(self.data)
+
     def values(self, position: int) -> Any:
         return self.data[self.labels[position]]
 
@@ -107,15 +138,15 @@ class _MappingTable(Table):
 
 def as_table(data: Any) -> Table:
     if isinstance(data, pd.DataFrame):
-        return _PandasTable(data, data.columns.tolist())
+        return _PandasTable(data)
     if isinstance(data, Mapping):
-        return _MappingTable(data, list(data))
+        return _MappingTable(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return _MappingTable(data, list(data.dtype.names))
+        return _MappingTable({name: data[name] for name in data.dtype.names})
     if is_from("polars", data, "DataFrame"):
-        return _PolarsTable(data, data.columns)
+        return _PolarsTable(data)
     if is_from("pyarrow", data, "Table", "RecordBatch"):
-        return _ArrowTable(data, data.schema.names)
+        return _ArrowTable(data)
     if isinstance(data, str):
         remedy = "The data comes first, and the formula second."
     elif hasattr(type(data), "collect") or hasattr(type(data), "compute"):

@@ -31,8 +31,8 @@ _REMEDIES = (
     ),
     (
         r"[+-]?\d+([.,'\s]\d+)+",
-        "If these are numbers, say how they are written when you read the file, "
-        "as in pd.read_csv(..., decimal=',', thousands='.').",
+        "If these are numbers, tell pd.read_csv how they are written: decimal=',' for 1,5 "
+        "or thousands=',' for 1,500.",
     ),
     (
         r"\W{0,2}\s*\d[\d.,\s]*\W{0,2}",

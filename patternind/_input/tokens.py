@@ -41,6 +41,8 @@ def tokenize(formula: str) -> list[Token]:
         begin, end = raw.source_start or 0, (raw.source_end or 0) + 1
         opener = formula[begin]
         previous = tokens[-1].kind if tokens else None
+        if formula.startswith(("``", "{}"), begin):  # formulaic skips these
+            raise ValueError("The formula has an empty term. For a nameless column, write Q('').")
         if kind == "operator" and opener == "%":
             tokens.append(Token("symbol", f"%{raw.token}%"))
         elif kind in ("operator", "context"):

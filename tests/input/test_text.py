@@ -1,0 +1,100 @@
+"""Text is read as numbers or as two values, and never ranked alphabetically."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from patternind._input import ColumnError, read_arrays, read_pair
+
+from .ranking import dense_ranks
+
+
+def read(values):
+    return read_arrays(values, values)[0]
+
+
+@pytest.mark.parametrize("dtype", [object, "string", "string[pyarrow]"])
+def test_plain_numbers_are_read_as_numbers(dtype):
+    column = read(pd.Series(["10", " 9 ", "", None, "-1e1", "+.5", "9.0\xa0", "  "], dtype=dtype))
+    assert dense_ranks(column) == [3, 2, None, None, 0, 1, 2, None]
+    assert column.note == "'x' is text, and was read as numbers."
+
+
+@pytest.mark.parametrize("dtype", ["U", "S", "T"])
+def test_numpy_strings(dtype):
+    assert dense_ranks(read(np.array(["10", "9", "100"], dtype))) == [1, 0, 2]
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["9007199254740993", "9007199254740992", "1"],
+        ["0.10000000000000000002", "0.10000000000000000001", "0"],
+        ["2e999", "1e999", "1e-999"],
+    ],
+)
+def test_numbers_as_text_are_not_rounded(texts):
+    assert dense_ranks(read(texts)) == [2, 1, 0]
+
+
+def test_a_number_is_tied_with_its_text():
+    assert dense_ranks(read([0.1, "0.1", 10, "9"])) == [0, 0, 2, 1]
+
+
+def test_two_values_are_accepted_in_one_order_whatever_the_rows():
+    texts = ["yes", "no ", None, "no", ""]
+    assert dense_ranks(read(texts)) == [1, 0, None, 0, None]
+    assert dense_ranks(read(texts[::-1])) == [None, 0, None, 0, 1]
+    assert "'no' < 'yes'" in read(texts).note
+
+
+def test_one_word_is_a_constant():
+    assert dense_ranks(read(["a", "a"])) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("1,5", "decimal=','"),
+        ("1.234,5", "thousands="),
+        ("1 234", "thousands="),
+        ("1.234.567", "thousands="),
+        ("12%", "rstrip"),
+        ("$12", "symbols"),
+        ("\N{MINUS SIGN}12", "symbols"),
+        ("n/a", "errors='coerce'"),
+        ("nan", "errors='coerce'"),
+        ("1_000", "to_numeric"),
+        ("2020-01-31", "to_datetime"),
+        ("31.01.2020", "to_datetime"),
+        ("1/31/20 10:00", "to_datetime"),
+        ("Jan 31, 2020", "to_datetime"),
+        ("12:30", "to_timedelta"),
+    ],
+)
+def test_other_text_is_refused_with_its_first_value_and_a_remedy(text, remedy):
+    with pytest.raises(ColumnError, match=f"'x'.*{re.escape(repr(text))}.*{remedy}"):
+        read(["1", text, "2", "later"])
+
+
+def test_words_are_pointed_to_an_ordered_categorical():
+    with pytest.raises(ColumnError, match=r"'low'.*ordered=True"):
+        read(["low", "mid", "high"])
+
+
+@pytest.mark.parametrize(
+    ("csv", "message"),
+    [
+        ("age;pay\n1;2\n", "read the file with sep=';'"),
+        ("Age,pay\n1,2\n", "Did you mean 'Age'"),
+        ("age ,pay\n1,2\n", "Write it in backticks: `age `"),
+        ("Survey,\nage,pay\n1,2\n", "its columns: 'Survey', 'Unnamed: 1'"),
+        ("age,pay\n1,2\n3,4\nTotal,6\n", "such as 'Total'"),
+    ],
+)
+def test_a_misread_file_shows_its_fault(csv, message):
+    with pytest.raises(ValueError, match=message):
+        read_pair(pd.read_csv(io.StringIO(csv)), "age ~ pay", {})
