@@ -61,9 +61,11 @@ class Computed:
                 namespace[placeholder] = as_series(values, str(table.labels[i]), rows.labels)
             result = eval(self.binder.code, namespace)
         except Exception as error:
+            remedy = "Correct it, or compute the values first and add them to the data."
+            if "NA is ambiguous" in str(error):
+                remedy = "It meets a missing value: drop those rows first, or use .fillna(...)."
             raise ColumnError(
-                f"The term {self.text!r} failed with {type(error).__name__}: {error}. "
-                "Correct it, or compute the values first and add them to the data."
+                f"The term {self.text!r} failed with {type(error).__name__}: {error}. {remedy}"
             ) from error
         self._check_result(result, rows)
         column = to_column(result, self.text)

@@ -239,3 +239,5 @@ def test_a_comparison_with_a_missing_value_is_missing():
     column, _ = read_pair(data, "I(a > 0) ~ y", {})
     assert list(column.missing) == [False, True, False]
     assert list(left_keys("I(a.isna() | (a > 0))", data)) == [1, 1, 0]
+    with pytest.raises(ColumnError, match="drop those rows"):
+        left_keys("np.where(a > 0, 1, 0)", data)
