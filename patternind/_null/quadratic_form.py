@@ -82,7 +82,8 @@ def log_sf(
     """
     x = np.asarray(x, dtype=float)
     form = _collect(weights, normal_variance, shifts)
-    variance = 2 * form.weights**2 @ (form.degrees + 2 * form.noncentralities) + normal_variance
+    squares = float(form.weights**2 @ (form.degrees + 2 * form.noncentralities))
+    variance = 2 * squares + normal_variance
     if variance == 0:
         return np.where(np.isnan(x), np.nan, np.where(x > 0, -np.inf, 0.0))[()]
 
