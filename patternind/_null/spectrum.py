@@ -137,7 +137,7 @@ def spectrum(set: SetsLike, k: int = 10) -> Spectrum:
     if not 1 <= k <= MAX_EIGENVALUES:
         raise ValueError(f"k must be between 1 and {MAX_EIGENVALUES}, not {k}.")
     # The k-th eigenvalue belongs to a product of about k / log(k) or less; stay well beyond it.
-    full = decompose(kernel, 3 * _PRODUCT_BOUND if k <= 100 else 5 * _PRODUCT_BOUND)
+    full = decompose(kernel, 2 * _PRODUCT_BOUND if k <= 100 else 5 * _PRODUCT_BOUND)
     return Spectrum(full.eigenvalues[:k].copy(), full.eigenfunctions[:k])
 
 

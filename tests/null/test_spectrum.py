@@ -99,7 +99,7 @@ def products(factor, x_axis, y_axis):
 
 
 def closed_form_de():
-    mu, chi, b = odd_axis_4(400)
+    mu, chi, b = odd_axis_4(1000)
     even = 3 / (np.pi * J) ** 2, waves(np.cos, 2)
     found = products(1 / 6, even, even)
     found += products(1 / 6, even, (mu, chi)) + products(1 / 6, (mu, chi), even)
