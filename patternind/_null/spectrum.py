@@ -47,6 +47,12 @@ class AxisBasis:
         waves = self.amplitudes * np.sin(self.frequencies * centred + self.phases)
         return np.hstack([waves, centred])
 
+    def derivatives(self, u: Floats) -> Floats:
+        """Derivatives of all the functions, one row for each point."""
+        angles = self.frequencies * (u[:, None] - 0.5) + self.phases
+        waves = self.amplitudes * self.frequencies * np.cos(angles)
+        return np.column_stack([waves, np.ones_like(u)])
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Eigenfunction:

@@ -1,0 +1,59 @@
+"""Random samples from the alternatives."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from patternind._planning.alternatives import AlternativeLike, read_copula
+from patternind._planning.arguments import read_count, read_rng
+
+
+def sample_copula(
+    alternative: AlternativeLike, theta: float | None, nobs: int, *, rng: Any = None
+) -> pd.DataFrame:
+    """Draw pairs with uniform margins and a chosen dependence.
+
+    Parameters
+    ----------
+    alternative : str, callable or statsmodels copula
+        One of the families below, or a bounded direction ``q(u, v)`` for the density
+        ``1 + theta * q``, or a statsmodels copula.
+    theta : float or None
+        The family's parameter; 0 is independence. None for a statsmodels copula, which has its own.
+
+        ================  ===============  ==========================================
+        name              theta            meaning
+        ================  ===============  ==========================================
+        ``"fgm"``         [-1, 1]          Farlie-Gumbel-Morgenstern
+        ``"amh"``         [-1, 1]          Ali-Mikhail-Haq
+        ``"plackett"``    (-1, inf)        the odds ratio less 1
+        ``"frank"``       any              Frank
+        ``"gfgm"``        [-1/8, 1/4]      generalised FGM
+        ``"clayton"``     [-1, inf)        Clayton
+        ``"gaussian"``    (-1, 1)          the correlation of the normal scores
+        ``"opt_b"``       [-1/2, 1/2]      density 1 + 2 theta cos(pi u) cos(pi v)
+        ``"opt_c"``       [-1/2, 1/2]      density 1 + 2 theta cos(2 pi u) cos(2 pi v)
+        ================  ===============  ==========================================
+    nobs : int
+        Number of rows.
+    rng : int, numpy.random.Generator or None
+        Source of randomness, as in SciPy.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Columns ``x`` and ``y``, each uniform on [0, 1].
+
+    Examples
+    --------
+    >>> frame = sample_copula("clayton", -0.5, 10_000, rng=0)
+    >>> frame.shape
+    (10000, 2)
+    >>> bool((frame["x"] ** 0.5 + frame["y"] ** 0.5 >= 1).all())  # this copula's support
+    True
+    """
+    copula = read_copula(alternative, theta)
+    x, y = copula.draw(read_count("nobs", nobs, 1), read_rng(rng))
+    return pd.DataFrame({"x": x, "y": y})
