@@ -1,0 +1,65 @@
+"""Are these two columns dependent, in any way at all?
+
+Consistent tests of independence from permutation patterns of length four, after Baringhaus and
+Grübel, "Efficiency of pattern-based independence test". Start with `pattern_test`.
+"""
+
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+from typing import TYPE_CHECKING
+
+if _find_spec("patternind._count") is None:
+    raise ImportError(
+        f"patternind's compiled counter is not built in {__path__[0]}. From the top of the source "
+        "tree, run 'python -m pip install -e .', which needs a C compiler. If you have installed "
+        "the package already, start Python from another directory."
+    )
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, which keeps `import patternind` instant.
+_HOMES = {
+    "efficiency": "_planning",
+    "null_distribution": "_null.distribution",
+    "pairwise_test": "_batch",
+    "pattern_counts": "_arrays",
+    "pattern_statistic": "_arrays",
+    "pattern_test": "_pair",
+    "power": "_planning",
+    "power_curvature": "_planning",
+    "sample_copula": "_planning",
+    "sample_size": "_planning",
+    "spectrum": "_null.spectrum",
+}
+
+__all__ = [
+    "efficiency",
+    "null_distribution",
+    "pairwise_test",
+    "pattern_counts",
+    "pattern_statistic",
+    "pattern_test",
+    "power",
+    "power_curvature",
+    "sample_copula",
+    "sample_size",
+    "spectrum",
+]
+
+if TYPE_CHECKING:
+    from patternind._arrays import pattern_counts, pattern_statistic
+    from patternind._batch import pairwise_test
+    from patternind._null.distribution import null_distribution
+    from patternind._null.spectrum import spectrum
+    from patternind._pair import pattern_test
+    from patternind._planning import efficiency, power, power_curvature, sample_copula, sample_size
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'patternind' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"patternind.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -72,6 +72,16 @@ class Margins:
             np.concatenate([_NO_TIES, *(margin.ties for margin in margins)]),
         )
 
+    @classmethod
+    def concatenate(cls, parts: Sequence[Margins]) -> Margins:
+        if len(parts) == 1:
+            return parts[0]
+        return cls(
+            np.concatenate([part.nobs for part in parts]),
+            np.cumsum(np.concatenate([[0], *(part.n_tied_classes for part in parts)])),
+            np.concatenate([part.ties for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.nobs)
 

@@ -1,12 +1,13 @@
 """The statistics that can be tested, as data: each is one row of coefficients."""
 
 from patternind._sets.resolve import SetsLike, resolve_set, resolve_sets
-from patternind._sets.table import BASE, DEFAULT_SETS, NAMED, SEVEN, Kernel, PatternSet
+from patternind._sets.table import BASE, DEFAULT_SETS, NAMED, NEEDS_CYCLE, SEVEN, Kernel, PatternSet
 
 __all__ = [
     "BASE",
     "DEFAULT_SETS",
     "NAMED",
+    "NEEDS_CYCLE",
     "SEVEN",
     "Kernel",
     "PatternSet",

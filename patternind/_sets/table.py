@@ -36,6 +36,9 @@ _BASE = {
 BASE = tuple(_BASE)
 """The statistics that the counter returns, in its order."""
 
+NEEDS_CYCLE = ("C", "F")
+"""Those of them that need the cycle sum, which costs more than all the rest."""
+
 
 @dataclass(frozen=True)
 class PatternSet:

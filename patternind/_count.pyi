@@ -1,0 +1,46 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Int32 = NDArray[np.int32]
+_Int64 = NDArray[np.int64]
+_Float = NDArray[np.float64]
+
+def supports_avx2() -> bool: ...
+def rank(keys: NDArray[Any], missing: NDArray[np.uint8] | None, ranks: _Int32) -> None: ...
+
+class MarginLog:
+    def __init__(self, columns: int, pairs: int) -> None: ...
+    def arrays(self) -> tuple[_Int64, _Int64, _Int32]: ...
+
+class Counter:
+    def __init__(
+        self,
+        rows: int,
+        stop: _Int32,
+        *,
+        cycle: bool = False,
+        hoeffding: bool = False,
+        solver: _Int64 | None = None,
+        forced: Sequence[int] | None = None,
+        packed: bool = True,
+    ) -> None: ...
+    def count_pairs(
+        self,
+        ranks: _Int32,
+        left: _Int64,
+        right: _Int64,
+        log: MarginLog,
+        margins: _Int64,
+        out: _Float,
+    ) -> None: ...
+    def count_arrangements(self, x: _Int32, y: _Int32, orders: _Int32, out: _Float) -> None: ...
+    def count_shuffles(self, x: _Int32, y: _Int32, seed: int, start: int, out: _Float) -> None: ...
+    def load(self, x: _Int32, y: _Int32) -> None: ...
+    def log(self, log: MarginLog, left: int, right: int, margins: _Int64) -> None: ...
+    def run_sweep(self) -> None: ...
+    def cycle_part(self, part: int, parts: int) -> int: ...
+    def finish(self, cycle_sum: int, out: _Float) -> None: ...
+    def corner_tree_sums(self) -> list[int]: ...

@@ -1,0 +1,197 @@
+# cython: auto_pickle=False
+# The counter: integer ranks in, statistics from exact sums out. docs/algorithm.md explains it.
+# Callers are trusted: a rank is the number of smaller values in its column, or -1 if missing.
+
+cimport cython
+from libc.math cimport NAN, sqrt
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+include "_kernel/wide.pxi"
+include "_kernel/lanes.pxi"
+include "_kernel/ranking.pxi"
+include "_kernel/pairing.pxi"
+include "_kernel/margin_log.pxi"
+include "_kernel/shuffle.pxi"
+include "_kernel/fenwick.pxi"
+include "_kernel/sums.pxi"
+include "_kernel/assemble.pxi"
+include "_kernel/hoeffding.pxi"
+include "_kernel/corner_trees.pxi"
+include "_kernel/cycle_direct.pxi"
+include "_kernel/strips.pxi"
+include "_kernel/steps.pxi"
+include "_kernel/cycle_coarse.pxi"
+include "_kernel/cycle_fine.pxi"
+include "_kernel/cycle.pxi"
+
+
+@cython.final
+cdef class Counter:
+    """Counts pairs of columns with ``rows`` rows, on one thread at a time.
+
+    A row of output holds ``patternind._sets.BASE`` and then, given a ``solver``, the 24 centred
+    pattern frequencies. What was not asked for or is not defined is NaN. Work is abandoned once
+    ``stop[0]`` is set. Tests use ``forced`` and ``packed`` to take a route meant for other sizes.
+    """
+
+    cdef Py_ssize_t rows
+    cdef bint with_hoeffding, packed
+    cdef const int32_t[::1] stop
+    cdef const int64_t[:, ::1] solver
+    cdef Pairing points
+    cdef Sweep sweep
+    cdef CornerTrees trees
+    cdef CyclePlan plan
+    cdef CycleWorker worker
+    cdef double hoeffding
+
+    def __init__(
+        self, rows, stop, *, cycle=False, hoeffding=False, solver=None, forced=None, packed=True
+    ):
+        self.rows, self.stop, self.with_hoeffding, self.packed = rows, stop, hoeffding, packed
+        self.points, self.sweep = Pairing(rows), Sweep(rows)
+        self.plan = CyclePlan(self.points, forced) if cycle else None
+        self.trees = None if solver is None else CornerTrees(rows)
+        self.solver = solver
+
+    # Many pairs, one after another.
+
+    def count_pairs(
+        self,
+        const int32_t[:, ::1] ranks,
+        const int64_t[::1] left,
+        const int64_t[::1] right,
+        MarginLog log,
+        int64_t[:, ::1] margins,
+        double[:, ::1] out,
+    ):
+        """Count column ``left[k]`` against ``right[k]``, and log the two margins."""
+        cdef Py_ssize_t k
+        self.hire_worker()
+        with nogil:
+            for k in range(left.shape[0]):
+                if self.stopped():
+                    break
+                self.points.load(ranks[left[k]], ranks[right[k]])
+                self.log_margins(log, left[k], right[k], &margins[k, 0])
+                self.count(&out[k, 0], out.shape[1])
+
+    def count_arrangements(
+        self,
+        const int32_t[::1] x,
+        const int32_t[::1] y,
+        const int32_t[:, ::1] orders,
+        double[:, ::1] out,
+    ):
+        """Count ``x`` against ``y[orders[k]]``."""
+        cdef Py_ssize_t i, k
+        cdef int32_t[::1] arranged = np.empty(self.rows, np.int32)
+        self.hire_worker()
+        with nogil:
+            for k in range(out.shape[0]):
+                if self.stopped():
+                    break
+                for i in range(self.rows):
+                    arranged[i] = y[orders[k, i]]
+                self.points.load(x, arranged)
+                self.count(&out[k, 0], out.shape[1])
+
+    def count_shuffles(
+        self,
+        const int32_t[::1] x,
+        const int32_t[::1] y,
+        uint64_t seed,
+        uint64_t start,
+        double[:, ::1] out,
+    ):
+        """Count ``x`` against the shuffles of ``y`` that are numbered from ``start``."""
+        cdef Py_ssize_t k
+        cdef int32_t[::1] shuffled = np.zeros(self.rows, np.int32)
+        self.hire_worker()
+        with nogil:
+            for k in range(out.shape[0]):
+                if self.stopped():
+                    break
+                shuffle(y, seed, start + k, shuffled)
+                self.points.load(x, shuffled)
+                self.count(&out[k, 0], out.shape[1])
+
+    # One large pair in stages: load, then the sweep and the cycle's parts at once, then finish.
+
+    def load(self, const int32_t[::1] x, const int32_t[::1] y):
+        with nogil:
+            self.points.load(x, y)
+            if self.plan is not None:
+                self.plan.choose()
+
+    def log(self, MarginLog log, Py_ssize_t left, Py_ssize_t right, int64_t[::1] margins):
+        with nogil:
+            self.log_margins(log, left, right, &margins[0])
+
+    def run_sweep(self):
+        with nogil:
+            self.sweep_points()
+
+    def cycle_part(self, int part, int parts):
+        """One of ``parts`` integers that add up to the cycle sum. Threads may share the counter."""
+        cdef CycleWorker worker = CycleWorker(self.rows)
+        cdef wide total
+        with nogil:
+            total = worker.total(self.points, self.plan, part, parts, &self.stop[0])
+        return to_python(total)
+
+    def finish(self, cycle_sum, double[::1] out):
+        high, low = divmod(cycle_sum, 0x10000000000000000)
+        self.write(from_halves(<int64_t>high, low), &out[0], out.shape[0])
+
+    def corner_tree_sums(self):
+        return [to_python(self.trees.features[k]) for k in range(N_FEATURES - 1)]
+
+    cdef hire_worker(self):
+        if self.plan is not None and self.worker is None:
+            self.worker = CycleWorker(self.rows)
+
+    cdef inline bint stopped(self) noexcept nogil:
+        cdef volatile const int32_t *flag = &self.stop[0]
+        return flag[0]
+
+    cdef inline bint has_patterns(self) noexcept nogil:
+        return self.trees is not None and not (self.points.x.tied() or self.points.y.tied())
+
+    cdef int log_margins(
+        self, MarginLog log, Py_ssize_t left, Py_ssize_t right, int64_t *margins
+    ) except -1 nogil:
+        margins[0] = log.record(self.points.x, left, self.points.n == self.points.x_present)
+        margins[1] = log.record(self.points.y, right, self.points.n == self.points.y_present)
+        return 0
+
+    cdef void count(self, double *out, Py_ssize_t columns) noexcept nogil:
+        cdef wide cycle_sum = zero()
+        self.sweep_points()
+        if self.plan is not None:
+            self.plan.choose()
+            cycle_sum = self.worker.total(self.points, self.plan, 0, 1, &self.stop[0])
+        self.write(cycle_sum, out, columns)
+
+    cdef void sweep_points(self) noexcept nogil:
+        self.sweep.run(self.points, self.packed)
+        self.hoeffding = NAN
+        if self.with_hoeffding and self.points.n >= 5:
+            self.hoeffding = hoeffding(self.points)
+        if self.has_patterns():
+            self.trees.run(self.points, self.sweep)
+
+    cdef void write(self, wide cycle_sum, double *out, Py_ssize_t columns) noexcept nogil:
+        cdef Py_ssize_t column
+        for column in range(columns):
+            out[column] = NAN
+        if self.points.n < 4:
+            return
+        assemble(&self.sweep.sums, self.points.n, NULL if self.plan is None else &cycle_sum, out)
+        out[HOEFFDING] = self.hoeffding
+        if self.has_patterns():
+            self.trees.features[N_FEATURES - 1] = cycle_sum
+            self.trees.frequencies(self.solver, out + N_BASE)

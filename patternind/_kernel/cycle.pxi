@@ -1,0 +1,85 @@
+# The cycle sum: the choice of a route, and its division into parts for threads.
+
+# Nanoseconds a point, as profiled with AVX2. They choose among exact routes, so only speed
+# depends on them.
+cdef double DIRECT_COST = 0.13  # for each other point
+cdef double CHUNK_COST = 7      # for each chunk
+cdef double TABLE_COST = 35     # for each walk
+cdef double PARTNER_COST = 2.5  # for each point of its y strip
+
+
+@cython.final
+cdef class CyclePlan:
+    """``forced`` gives the two widths and the rows of a chunk and a tile.
+
+    Widths (0, 0) are the direct route; (1, 0) and (0, 1) walk one axis class by class.
+    """
+
+    cdef Strips xs, ys
+    cdef bint direct, is_forced
+    cdef Py_ssize_t[4] forced
+    cdef Py_ssize_t tile_rows
+
+    def __init__(self, Pairing points, forced=None):
+        self.xs, self.ys = Strips(points.x), Strips(points.y)
+        self.is_forced = forced is not None
+        if self.is_forced:
+            self.forced = forced
+
+    cdef void choose(self) noexcept nogil:
+        cdef Py_ssize_t n = self.xs.axis.n, x_width, y_width, chunk_rows = MAX_CHUNK_ROWS
+        cdef double cost, x_cost = cost_by_class(self.xs.axis), y_cost = cost_by_class(self.ys.axis)
+        self.tile_rows = MAX_TILE_ROWS
+        y_width = <Py_ssize_t>sqrt(n * CHUNK_COST / (STRIP_LANES * PARTNER_COST))
+        y_width = min(max(y_width, 2), MAX_WIDTH)
+        x_width = 512 if y_width <= 512 else MAX_WIDTH
+        cost = 3 * TABLE_COST + 2 * PARTNER_COST * y_width
+        if min(x_cost, y_cost) < cost:
+            cost = min(x_cost, y_cost)
+            x_width, y_width = (1, 0) if x_cost <= y_cost else (0, 1)
+        self.direct = n <= DIRECT_LIMIT and n * DIRECT_COST < cost
+        if self.is_forced:
+            x_width, y_width = self.forced[0], self.forced[1]
+            chunk_rows, self.tile_rows = self.forced[2], self.forced[3]
+            self.direct = x_width == 0 and y_width == 0
+        self.xs.width = self.ys.width = 0
+        if x_width and not self.direct:
+            self.xs.cut(x_width, chunk_rows)
+        if y_width and not self.direct:
+            self.ys.cut(y_width, chunk_rows)
+
+
+cdef inline double cost_by_class(Axis axis) noexcept nogil:
+    """When each class is a strip there is no fine part, and one walk is all."""
+    cdef Py_ssize_t chunks = 1 + axis.classes // STRIP_LANES + axis.n // MAX_CHUNK_ROWS
+    return TABLE_COST + CHUNK_COST * min(chunks, axis.classes)
+
+
+@cython.final
+cdef class CycleWorker:
+    """The memory that one thread needs."""
+
+    cdef DirectCycle direct
+    cdef CoarseCycles coarse
+    cdef FineCycles fine
+
+    def __init__(self, Py_ssize_t capacity):
+        self.direct = DirectCycle(capacity)
+        self.coarse = CoarseCycles(capacity)
+        self.fine = FineCycles(capacity)
+
+    cdef wide total(
+        self, Pairing points, CyclePlan plan, int part, int parts, volatile const int32_t *stop
+    ) noexcept nogil:
+        cdef wide total
+        if plan.direct:
+            return self.direct.total(points) if part == 0 else zero()
+        if plan.xs.width == 0:
+            return self.coarse.total(plan.ys, None, part, parts, stop)
+        total = self.coarse.total(plan.xs, None, part, parts, stop)
+        if plan.ys.width:
+            add_multiple(&total, 1, self.coarse.total(plan.ys, plan.xs, part, parts, stop))
+            add_multiple(
+                &total, 1, self.fine.total(plan.xs, plan.ys, plan.tile_rows, part, parts, stop)
+            )
+        return total

@@ -1,0 +1,26 @@
+"""Columns to ranks: the number of smaller values, or -1 where the value is missing."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._kernel import compiled
+
+Ranks = NDArray[np.int32]
+
+
+def rank(keys: NDArray[Any], missing: NDArray[np.bool_] | None = None) -> Ranks:
+    """Rank float64, int64 or uint64 keys, without the GIL."""
+    ranks = np.empty(len(keys), np.int32)
+    keys = keys if keys.flags.aligned else keys.copy()
+    compiled.rank(keys, None if missing is None else missing.view(np.uint8), ranks)
+    return ranks
+
+
+def break_ties(ranks: Ranks, generator: np.random.Generator) -> Ranks:
+    """Order the rows of each tie class at random."""
+    keys = (ranks.astype(np.int64) << 32) + generator.permutation(len(ranks))
+    return rank(keys, ranks < 0)
