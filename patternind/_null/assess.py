@@ -1,0 +1,194 @@
+"""From statistics and their margins to p-values and critical values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from patternind._margins import Margin, Margins
+from patternind._null import kendall
+from patternind._null.block import Block
+from patternind._null.counting import Request
+from patternind._null.inversion import crossing
+from patternind._null.methods import DESCRIPTIONS, METHODS, REFUSED, Assessment
+from patternind._null.untied import LAST_EXACT
+from patternind._sets import PatternSet
+from patternind._threads import stop_flag
+
+__all__ = [
+    "DESCRIPTIONS",
+    "METHODS",
+    "REFUSED",
+    "Assessment",
+    "assess",
+    "critical_values",
+    "largest_value",
+    "null_curve",
+    "one_pair",
+    "refusal",
+]
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Pairs of tied margins whose matrices are held at once.
+_PAIRS_AT_A_TIME = 2048
+_ASYMPTOTIC_PAIRS_AT_A_TIME = 16
+
+
+def assess(
+    statistics: Floats,
+    margins: Margins,
+    x_margin: ArrayLike,
+    y_margin: ArrayLike,
+    sets: Sequence[PatternSet],
+    *,
+    method: str = "auto",
+    n_resamples: int = 9999,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> Assessment:
+    """P-values for a block of pairs, each with enough rows and no constant side.
+
+    Row i of `statistics` belongs to the margins ``x_margin[i]`` and ``y_margin[i]``. Its p-values
+    depend on nothing else in the block, nor on `n_jobs`. A `seed` of None is a fixed stream. What
+    ``method="exact"`` cannot deliver is NaN with the code `REFUSED`, and `refusal` says why.
+    """
+    request = Request(tuple(sets), method, n_resamples, seed)
+    x, y = np.asarray(x_margin, np.intp), np.asarray(y_margin, np.intp)
+    if len(x) and not len(margins.ties):
+        return _untied_block(margins.nobs[x], request, statistics, n_jobs)
+
+    result = Assessment.refused(*statistics.shape)
+    has_ties = margins.n_tied_classes > 0
+    tied = has_ties[x] | has_ties[y]
+    if not tied.all():
+        rows = np.flatnonzero(~tied)
+        result.fill(rows, _untied_block(margins.nobs[x[rows]], request, statistics[rows], n_jobs))
+    for block, rows, pairs in _tied_blocks(margins, x, y, np.flatnonzero(tied), request):
+        result.fill(rows, block.assess(statistics[rows], pairs, n_jobs))
+    return result
+
+
+def critical_values(
+    x: Margin,
+    y: Margin,
+    sets: Sequence[PatternSet],
+    alpha: float,
+    *,
+    method: str = "auto",
+    n_resamples: int = 9999,
+    seed: int | None = None,
+    n_jobs: int | None = None,
+) -> Floats:
+    """For each set, the c such that its p-value is at most `alpha` exactly when ``T >= c``.
+
+    Where the law is discrete, c lies a rounding error above the largest value that does not reject,
+    so ``T > c`` is the same test. A two-sided set compares ``abs(T)``. The result is infinite where
+    no value rejects, and NaN where the method refuses.
+    """
+    block = one_pair(x, y, Request(tuple(sets), method, n_resamples, seed))
+
+    def pvalues(values: Floats) -> Floats:
+        return block.assess(values, np.zeros(len(values), np.intp), n_jobs, combine=False).pvalue
+
+    # A ladder down from the largest possible value finds the scale, whatever the rows and ties.
+    highest = np.array([largest_value(s) for s in sets])
+    ladder = np.outer([-1, 0, *np.geomspace(1e-12, 1, 19)], highest)
+    ladder[0] *= [not s.two_sided for s in sets]
+    on_ladder = pvalues(ladder)
+    each = np.arange(len(sets))
+    first = np.argmax(on_ladder <= alpha, axis=0)
+    low, high = ladder[np.maximum(first - 1, 0), each], ladder[first, each]
+
+    def margin(values: Floats) -> Floats:
+        found = pvalues(values)
+        distance = np.abs(np.log(np.maximum(found, 1e-308) / alpha))
+        return np.where(found > alpha, distance + 1e-300, -distance)
+
+    found = crossing(margin, low, high)[1]
+    found[pvalues(found[None])[0] == 0] = np.inf  # beyond every value of an exact law
+    found[on_ladder[-1] > alpha] = np.inf
+    found[np.isnan(on_ladder[-1])] = np.nan
+    return found
+
+
+def null_curve(
+    x: Margin,
+    y: Margin,
+    pattern_set: PatternSet,
+    values: ArrayLike,
+    *,
+    method: str = "auto",
+    n_resamples: int = 9999,
+    seed: int | None = None,
+) -> Floats:
+    """The p-values that these values of the statistic would get."""
+    values = np.asarray(values, float)
+    block = one_pair(x, y, Request((pattern_set,), method, n_resamples, seed))
+    found = block.assess(values.reshape(-1, 1), np.zeros(values.size, np.intp), None, combine=False)
+    return found.pvalue.reshape(values.shape)
+
+
+def refusal(x: Margin, y: Margin, sets: Sequence[PatternSet], method: str) -> str:
+    """Why the method gives no p-value for these margins, and what to do."""
+    if x.n_tied or y.n_tied:
+        cause = (
+            f"{x.nobs:,} rows with {x.n_distinct:,} by {y.n_distinct:,} distinct values make too "
+            "many tables to count"
+        )
+    else:
+        cause = (
+            f"without ties it reaches {LAST_EXACT} rows for the named sets, {kendall.LAST_EXACT} "
+            f"for 'kendall' and 9 for your own, and there are {x.nobs:,}"
+        )
+    return f"method={method!r} cannot deliver: {cause}. Use method='auto' or 'permutation'."
+
+
+def largest_value(pattern_set: PatternSet) -> float:
+    """A bound on the absolute value of a statistic."""
+    return sum(map(abs, pattern_set.row)) + max(map(abs, pattern_set.pattern_weights or [0]))
+
+
+def one_pair(x: Margin, y: Margin, request: Request) -> Block:
+    """The block whose only pair is number 0."""
+    tied = bool(len(x.ties) or len(y.ties))
+    return Block(Margins.of([x, y]), np.array([0]), np.array([1]), tied, request)
+
+
+def _untied_block(
+    nobs: NDArray[np.int64], request: Request, statistics: Floats, n_jobs: int | None
+) -> Assessment:
+    pairs = np.zeros(1, np.intp)
+    if len(nobs) > 1:
+        nobs, pairs = np.unique(nobs, return_inverse=True)
+    margins = Margins(nobs, np.zeros(len(nobs) + 1, np.int64), Margin.untied(0).ties)
+    each = np.arange(len(nobs))
+    return Block(margins, each, each, False, request).assess(statistics, pairs, n_jobs)
+
+
+def _tied_blocks(
+    margins: Margins, x: Indices, y: Indices, rows: Indices, request: Request
+) -> Iterator[tuple[Block, Indices, Indices]]:
+    """Blocks of distinct pairs of margins, each with its rows and their pairs' numbers."""
+    codes, pairs = np.unique(x[rows] * len(margins) + y[rows], return_inverse=True)
+    step = _ASYMPTOTIC_PAIRS_AT_A_TIME if request.method == "asymptotic" else _PAIRS_AT_A_TIME
+    for start in range(0, len(codes), step):
+        if stop_flag()[0]:
+            raise KeyboardInterrupt
+        sides = np.concatenate(np.divmod(codes[start : start + step], len(margins)))
+        used, sides = np.unique(sides, return_inverse=True)
+        inside = (start <= pairs) & (pairs < start + step)
+        block = Block(_some(margins, used), *np.split(sides, 2), tied=True, request=request)
+        yield block, rows[inside], pairs[inside] - start
+
+
+def _some(margins: Margins, which: Indices) -> Margins:
+    if len(which) == len(margins):
+        return margins
+    lengths = margins.n_tied_classes[which]
+    offsets = np.concatenate([[0], np.cumsum(lengths)])
+    rows = np.arange(offsets[-1]) + np.repeat(margins.offsets[which] - offsets[:-1], lengths)
+    return Margins(margins.nobs[which], offsets, margins.ties[rows])

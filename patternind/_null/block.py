@@ -1,0 +1,233 @@
+"""Send each pair and set of a block to its null law: a table, a formula or a count.
+
+See "Which law is used" in docs/p-values.md.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._margins import Margins
+from patternind._null import kendall
+from patternind._null.combined import combination
+from patternind._null.conditional import ConditionalLaws
+from patternind._null.counting import CountedLaws, Request, counted_laws
+from patternind._null.discrete import Tails
+from patternind._null.limit import limit_law
+from patternind._null.methods import (
+    ASYMPTOTIC,
+    CONDITIONAL,
+    EXACT,
+    FINITE_SAMPLE,
+    REFUSED,
+    Assessment,
+)
+from patternind._null.moments import log_factorial
+from patternind._null.symmetry import content
+from patternind._null.untied import (
+    FIRST_BLENDED,
+    FIRST_SMOOTH,
+    LAST_EXACT,
+    as_tabulated,
+    counted_law,
+    smooth_laws,
+)
+from patternind._sets import PatternSet
+from patternind._threads import stop_flag
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_LAST_JOINTLY_EXACT = 8  # up to here the combined p-value too comes from all permutations
+
+
+class Block:
+    """The laws of the pairs of margins ``x[i]`` and ``y[i]``, which all have ties or all have none.
+
+    `assess` takes rows of statistics with, for each, the number ``i`` of its pair.
+    """
+
+    def __init__(
+        self, margins: Margins, x: Indices, y: Indices, tied: bool, request: Request
+    ) -> None:
+        self._margins, self._x, self._y = margins, x, y
+        self._request = request
+        by_formula = tied and request.method in ("auto", "asymptotic")
+        self._conditional = ConditionalLaws(margins, x, y) if by_formula else None
+        self._tied = tied
+        self._latest: dict[object, CountedLaws] = {}
+
+    def assess(
+        self, statistics: Floats, pairs: Indices, n_jobs: int | None, combine: bool = True
+    ) -> Assessment:
+        result = Assessment.refused(*statistics.shape)
+        nobs = self._margins.nobs[self._x[pairs]].astype(float)
+        with np.errstate(under="ignore"):
+            if self._conditional is not None:
+                self._from_formulas(self._conditional, statistics, pairs, result)
+            elif self._request.method == "asymptotic":
+                self._from_limit_laws(statistics, nobs, result)
+            elif not self._tied and self._request.method != "permutation":
+                self._from_tables(statistics, nobs, result)
+
+            counted = ~result.method.all(axis=1)
+            if combine and not self._tied and self._request.method != "asymptotic":
+                counted |= (nobs <= _LAST_JOINTLY_EXACT) & (statistics.shape[1] > 1)
+            any_counted = counted.any()
+            if any_counted:
+                for laws, rows in self._counted_laws(pairs, np.flatnonzero(counted)):
+                    _count(laws, statistics, rows, result, n_jobs, combine)
+            if combine and not (any_counted and counted.all()):
+                self._combine(~counted if any_counted else slice(None), nobs, pairs, result)
+        if combine:
+            _bound_combined(result)
+        return result
+
+    def _from_tables(self, statistics: Floats, nobs: Floats, result: Assessment) -> None:
+        sets, auto = self._request.sets, self._request.method == "auto"
+        columns, with_kernel, first_smooth = _smooth_part(sets)
+        fewest = nobs.min()
+        if auto and with_kernel:
+            logs = smooth_laws(with_kernel).log_sf(statistics[:, columns], nobs)
+            result.log_pvalue[:, columns], result.pvalue[:, columns] = logs, np.exp(logs)
+            result.method[:, columns] = FINITE_SAMPLE * (nobs[:, None] >= first_smooth)
+        if fewest >= FIRST_SMOOTH and len(with_kernel) == len(sets):
+            return
+
+        for column, pattern_set in enumerate(sets):
+            values = statistics[:, column]
+            if pattern_set.two_sided:
+                last = last_exact = kendall.LAST_EXACT
+                if auto:
+                    logs = kendall.corrected_log_sf(values, kendall.untied_variance(nobs), nobs)
+                    logs = np.maximum(logs, np.log(2) - log_factorial(nobs))
+                    _put(result, slice(None), column, Tails(np.exp(logs), logs, FINITE_SAMPLE))
+            elif as_tabulated(pattern_set):
+                last, last_exact = FIRST_SMOOTH - 1 if auto else LAST_EXACT, LAST_EXACT
+            else:
+                continue
+            for n in np.unique(nobs[nobs <= last]).astype(int).tolist():
+                rows = np.flatnonzero(nobs == n)
+                if pattern_set.two_sided:
+                    tails = kendall.exact_sf(values[rows], n)
+                else:
+                    tails = counted_law(pattern_set, n).sf(values[rows])
+                with np.errstate(divide="ignore"):
+                    found = Tails(tails, np.log(tails), EXACT if n <= last_exact else FINITE_SAMPLE)
+                _put(result, rows, column, found)
+
+    def _from_limit_laws(self, statistics: Floats, nobs: Floats, result: Assessment) -> None:
+        for column, pattern_set in enumerate(self._request.sets):
+            values = statistics[:, column]
+            if pattern_set.kernel is not None:
+                logs = limit_law(pattern_set.kernel).logsf(nobs * values)
+            elif pattern_set.two_sided:
+                logs = kendall.normal_log_sf(values / np.sqrt(kendall.untied_variance(nobs)))
+            else:
+                continue
+            _put(result, slice(None), column, Tails(np.exp(logs), logs, ASYMPTOTIC))
+
+    def _from_formulas(
+        self, laws: ConditionalLaws, statistics: Floats, pairs: Indices, result: Assessment
+    ) -> None:
+        for column, pattern_set in enumerate(self._request.sets):
+            values = statistics[:, column]
+            if self._request.method == "auto":
+                rows = np.flatnonzero(laws.holds_level(pattern_set)[pairs])
+                if len(rows):
+                    logs = laws.corrected_log_sf(pattern_set, values[rows], pairs[rows])
+                    _put(result, rows, column, Tails(np.exp(logs), logs, CONDITIONAL))
+            elif pattern_set.kernel is not None or pattern_set.two_sided:
+                logs = laws.limit_log_sf(pattern_set, values, pairs)
+                _put(result, slice(None), column, Tails(np.exp(logs), logs, ASYMPTOTIC))
+
+    def _counted_laws(self, pairs: Indices, rows: Indices) -> Iterator[tuple[CountedLaws, Indices]]:
+        """Each law with its rows. Pairs with equal margins share one."""
+        rows = rows[np.argsort(pairs[rows], kind="stable")]
+        groups: dict[object, list[Indices]] = {}
+        for part in np.split(rows, np.flatnonzero(np.diff(pairs[rows])) + 1):
+            key = tuple(content(self._margins[side[pairs[part[0]]]]) for side in (self._x, self._y))
+            groups.setdefault(key, []).append(part)
+        for shared, parts in groups.items():
+            if stop_flag()[0]:
+                raise KeyboardInterrupt
+            if shared not in self._latest:
+                x, y = (self._margins[side[pairs[parts[0][0]]]] for side in (self._x, self._y))
+                self._latest = {shared: counted_laws(x, y, self._request)}
+            yield self._latest[shared], np.concatenate(parts)
+
+    def _combine(
+        self, rows: NDArray[np.bool_] | slice, nobs: Floats, pairs: Indices, result: Assessment
+    ) -> None:
+        sets, asymptotic = self._request.sets, self._request.method == "asymptotic"
+        if len(sets) == 1:
+            result.log_pvalue_combined[rows] = result.log_pvalue[rows, 0]
+            result.pvalue_combined[rows] = result.pvalue[rows, 0]
+            result.method_combined[rows] = result.method[rows, 0]
+            return
+        traces = self._conditional.traces(pairs[rows]) if self._conditional else None
+        sizes = nobs[rows] * (np.inf if asymptotic else 1)
+        logs = combination(sets).log_pvalue(result.log_pvalue[rows].min(axis=1), sizes, traces)
+        result.log_pvalue_combined[rows], result.pvalue_combined[rows] = logs, np.exp(logs)
+        method = CONDITIONAL if self._tied else FINITE_SAMPLE
+        result.method_combined[rows] = ASYMPTOTIC if asymptotic else method
+
+
+@lru_cache(maxsize=256)
+def _smooth_part(
+    sets: tuple[PatternSet, ...],
+) -> tuple[Indices | slice, tuple[PatternSet, ...], Floats]:
+    """The sets that have a smooth law: their columns, themselves, and the size it starts at."""
+    columns = np.flatnonzero([s.kernel is not None for s in sets])
+    chosen = tuple(sets[column] for column in columns)
+    first = np.array([FIRST_SMOOTH if as_tabulated(s) else FIRST_BLENDED for s in chosen], float)
+    return slice(None) if len(chosen) == len(sets) else columns, chosen, first
+
+
+def _count(
+    laws: CountedLaws,
+    statistics: Floats,
+    rows: Indices,
+    result: Assessment,
+    n_jobs: int | None,
+    combine: bool,
+) -> None:
+    """Fill in what is still open in rows that share their margins, and their combined p-values."""
+    for column in np.flatnonzero(result.method[rows[0]] == REFUSED).tolist():
+        law = laws.of_set(column, n_jobs)
+        if law is not None:
+            _put(result, rows, column, law.tails(column, statistics[rows, column], n_jobs))
+    if not combine or not result.method[rows[0]].all():
+        return
+    best = rows, result.log_pvalue[rows].argmin(axis=1)
+    tails = Tails(result.pvalue[best], result.log_pvalue[best], result.method[best])
+    if statistics.shape[1] > 1:
+        law = laws.of_all(n_jobs)
+        if law is None:  # each set is exact by its own means, and Bonferroni's bound is safe
+            tails = Tails(np.ones(len(rows)), np.zeros(len(rows)), FINITE_SAMPLE)
+        else:
+            tails = law.combined(tails, n_jobs)
+    result.pvalue_combined[rows], result.log_pvalue_combined[rows] = tails[:2]
+    result.method_combined[rows] = tails.method
+
+
+def _put(result: Assessment, rows: Indices | slice, column: int, tails: Tails) -> None:
+    result.pvalue[rows, column] = tails.pvalue
+    result.log_pvalue[rows, column] = tails.log_pvalue
+    result.method[rows, column] = tails.method
+    result.standard_error[rows, column] = tails.standard_error
+    result.resamples[rows, column] = tails.resamples
+
+
+def _bound_combined(result: Assessment) -> None:
+    """Keep the combined p-value between the smallest and Bonferroni's."""
+    count = result.pvalue.shape[1]
+    smallest, log_smallest = result.pvalue.min(axis=1), result.log_pvalue.min(axis=1)
+    combined, log_combined = result.pvalue_combined, result.log_pvalue_combined
+    np.minimum(np.maximum(combined, smallest), np.minimum(count * smallest, 1), out=combined)
+    ceiling = np.minimum(log_smallest + np.log(count), 0)
+    np.minimum(np.maximum(log_combined, log_smallest), ceiling, out=log_combined)

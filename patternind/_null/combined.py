@@ -1,0 +1,134 @@
+"""The combined p-value where the single ones come from tables and formulas.
+
+It is ``1 - (1 - p)**m`` for the smallest p-value p and an effective number of tests m, which is
+between 1 and the number of sets. See "Several sets" in docs/p-values.md.
+"""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._null.tied_limit import covariances
+from patternind._null.untied import as_tabulated
+from patternind._sets import NAMED, Kernel, PatternSet
+
+Floats = NDArray[np.float64]
+
+TABLE_PATH = Path(__file__).parent / "tables" / "combined.npz"
+MEMBERS = tuple(NAMED.values())
+"""The table counts, by size and level, the draws in which exactly these or those sets reject."""
+
+_UNTIED_TRACES = np.array([[[1 / 5, 1 / 60], [1 / 60, 1 / 144]]])
+_SQUARED_TREND = Kernel(0, 0, 0, 1)  # the two-sided test of Kendall's tau is that of its square
+_ANGLE_RATE = 0.8
+
+
+class Combination:
+    """The effective number of tests among some sets."""
+
+    def __init__(self, sets: tuple[PatternSet, ...]) -> None:
+        self._count = len(sets)
+        self._kernels = np.reshape([s.kernel or _SQUARED_TREND for s in sets], (-1, 2, 2))
+        self._untied_angles = self._angles(_UNTIED_TRACES, _UNTIED_TRACES)
+        members = [_member(s) for s in sets]
+        self._excess = None if None in members else _tabulated_excess({m or 0 for m in members})
+
+    def log_pvalue(
+        self, smallest: Floats, nobs: Floats, traces: tuple[Floats, Floats] | None = None
+    ) -> Floats:
+        """From the smallest log p-values, and with ties the traces of the averaged kernels."""
+        root = np.sqrt(np.minimum(-smallest, 1e300))
+        angles = self._untied_angles if traces is None else self._angles(*traces)
+        if self._excess is None:
+            excess = _excess_from_angles(angles, root)
+        else:
+            excess = self._interpolated_excess(self._excess, root, nobs)
+            if traces is not None:
+                excess *= (_excess_from_angles(angles, root) + 1e-3) / (
+                    _excess_from_angles(self._untied_angles, root) + 1e-3
+                )
+        tests = np.minimum(1 + excess, self._count)
+        # Below this level Sidak's formula is Bonferroni's to the last digit.
+        inside = smallest.clip(-40, -1e-300)
+        with np.errstate(divide="ignore"):
+            combined = np.log(-np.expm1(tests * np.log1p(-np.exp(inside))))
+        return np.minimum(combined + (smallest - inside), 0)
+
+    def _angles(self, x_traces: Floats, y_traces: Floats) -> Floats:
+        """The edges of the shortest tree that joins the sets, as angles between their kernels."""
+        covariance = covariances(self._kernels, x_traces, y_traces)
+        scale = np.sqrt(np.einsum("mss->ms", covariance))
+        distances = np.arccos((covariance / scale[:, :, None] / scale[:, None, :]).clip(-1, 1))
+        rows = np.arange(len(distances))
+        joined = np.zeros(scale.shape, bool)
+        nearest, newest = np.full(scale.shape, np.inf), np.zeros(len(rows), np.intp)
+        edges = np.empty((len(rows), self._count - 1))
+        for edge in edges.T:  # Prim's algorithm
+            joined[rows, newest] = True
+            nearest = np.where(joined, np.inf, np.minimum(nearest, distances[rows, newest]))
+            newest = nearest.argmin(axis=1)
+            edge[:] = nearest[rows, newest]
+        return np.where(edges > 1e-6, edges, 0)
+
+    @staticmethod
+    def _interpolated_excess(excess: Floats, root: Floats, nobs: Floats) -> Floats:
+        roots, smallness = _axes()
+        row = np.interp(-1 / nobs, smallness, np.arange(len(smallness), dtype=float))
+        column = np.interp(root, roots, np.arange(len(roots), dtype=float))
+        i, j = row.astype(np.intp), column.astype(np.intp)
+        corner, down, right, twist = excess[:, i, j]
+        row -= i
+        inside = corner + down * row + (right + twist * row) * (column - j)
+        return inside * np.maximum(root / roots[-1], 1)
+
+
+@lru_cache(maxsize=256)
+def combination(sets: tuple[PatternSet, ...]) -> Combination:
+    """For sets that each have a kernel or are Kendall's tau."""
+    return Combination(sets)
+
+
+def _excess_from_angles(angles: Floats, root: Floats) -> Floats:
+    """Each edge adds up to one test, and at first in proportion to its angle and the root depth."""
+    return np.tanh(_ANGLE_RATE * angles * np.maximum(root, 1)[:, None]).sum(axis=1)
+
+
+def _member(pattern_set: PatternSet) -> int | None:
+    """The number of the named set that this one is a multiple of."""
+    if pattern_set.two_sided or as_tabulated(pattern_set):
+        row = np.divide(pattern_set.row, max(pattern_set.row))
+        return next(i for i, s in enumerate(MEMBERS) if np.allclose(s.row, row * max(s.row)))
+    return None
+
+
+@cache
+def _table() -> dict[str, NDArray[Any]]:
+    with np.load(TABLE_PATH) as table:
+        return dict(table)
+
+
+@cache
+def _axes() -> tuple[Floats, Floats]:
+    return np.sqrt(-np.log(_table()["levels"])), -1 / _table()["sizes"]
+
+
+def _tabulated_excess(members: set[int]) -> Floats:
+    """The effective number of tests less 1, as the coefficients of a bilinear interpolation."""
+    counts = _table()["counts"]
+    outcomes = np.arange(counts.shape[-1])
+
+    def log_acceptance(chosen: set[int]) -> Floats:
+        accepting = outcomes & sum(1 << member for member in chosen) == 0
+        return np.log(counts[:, :, accepting].sum(axis=2) / counts.sum(axis=2))
+
+    # Against the least discrete of the single tests, which rejects most nearly at its level.
+    excess = log_acceptance(members) / np.min([log_acceptance({m}) for m in members], axis=0) - 1
+    # Never falling with the depth keeps the noise of the rarest levels on the safe side.
+    padded = np.pad(np.maximum.accumulate(excess, axis=1), (0, 1), mode="edge")
+    down, right = np.diff(padded, axis=0), np.diff(padded, axis=1)
+    return np.stack([padded[:-1, :-1], down[:, :-1], right[:-1], np.diff(down, axis=1)])

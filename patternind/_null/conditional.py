@@ -1,0 +1,163 @@
+"""Tails given the ties, by formula: the limit law, and that law corrected for the sample size.
+
+See "With ties" in docs/p-values.md.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._margins import Margin, Margins
+from patternind._null import kendall
+from patternind._null._loops import saddlepoint_log_sf
+from patternind._null.moments import Profiles, takes_five_rows
+from patternind._null.quadratic_form import log_sf
+from patternind._null.tied_limit import FINE, ROUGH, TiedOperators
+from patternind._null.untied import FIRST_BLENDED, as_tabulated, smooth_laws
+from patternind._sets import Kernel, PatternSet
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Where the corrected law holds its level. scripts/calibrate.py checks both sides of each bound.
+_FEWEST_ROWS = 30
+_FEWEST_ROWS_FOR_FIVE = 100
+_LEAST_OVERLAP = 20
+_LATTICE_OVERLAP = 300
+_LATTICE_OVERLAP_2X2 = 2500
+_LARGEST_SQUARED_SKEW = 0.02
+
+
+class ConditionalLaws:
+    """The laws of the pairs of margins ``x[i]`` and ``y[i]``.
+
+    The methods take statistics with, for each, the number ``i`` of its pair.
+    """
+
+    def __init__(self, margins: Margins, x: Indices, y: Indices) -> None:
+        self._margins = margins
+        self._x, self._y = x, y
+        self.profiles = Profiles.of(margins)
+        self.nobs = self.profiles.nobs[x]
+        self._laws: dict[tuple[Kernel, bool], tuple[Floats, Floats, Floats]] = {}
+
+    def traces(self, pairs: Indices) -> tuple[Floats, Floats]:
+        """The traces of the averaged kernels, on either side."""
+        return self._rough.traces[self._x[pairs]], self._rough.traces[self._y[pairs]]
+
+    def holds_level(self, pattern_set: PatternSet) -> NDArray[np.bool_]:
+        """For which pairs `corrected_log_sf` is accurate."""
+        if pattern_set.kernel is None and not pattern_set.two_sided:
+            return np.zeros(len(self.nobs), bool)
+        fewest = _FEWEST_ROWS
+        if not pattern_set.two_sided and not as_tabulated(pattern_set):
+            fewest = FIRST_BLENDED
+        enough = self.nobs >= fewest
+        if takes_five_rows(pattern_set):
+            lightly_tied = self.profiles.tied_pairs <= self.profiles.nobs / 2
+            light = lightly_tied[self._x] & lightly_tied[self._y]
+            enough &= light | (self.nobs >= _FEWEST_ROWS_FOR_FIVE)
+        return enough & self._regular
+
+    def corrected_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
+        """Log tails for ``method="auto"``. Where they are not accurate they err on the safe side."""
+        x, y, nobs = self._x[pairs], self._y[pairs], self.nobs[pairs]
+        variance = self.profiles.variance(pattern_set, self._x, self._y)[pairs]
+        if pattern_set.kernel is None:
+            tails = kendall.corrected_log_sf(values, variance, nobs)
+        else:
+            weights, rest, total = (part[pairs] for part in self._law(pattern_set.kernel, False))
+            depth = -saddlepoint_log_sf(values * np.sqrt(total / variance), weights, rest)
+            untied = smooth_laws((pattern_set,))
+            equivalent = _untied_deviations(pattern_set.kernel, depth)[:, None]
+            tails = untied.log_sf(equivalent * untied.standard_deviations(nobs), nobs)[:, 0]
+        tails = _allow_for_skew(tails, np.sqrt(self._squared_skew[pairs]))
+        return np.maximum(tails, self.profiles.log_floor(x, y))
+
+    def limit_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
+        """Log tails for ``method="asymptotic"``."""
+        if pattern_set.kernel is None:
+            variance = self.profiles.variance(pattern_set, self._x, self._y)[pairs]
+            return kendall.normal_log_sf(values / np.sqrt(variance))
+        weights, rest, _ = self._law(pattern_set.kernel, True)
+        tails = np.empty(len(values))
+        for pair in np.unique(pairs):
+            rows = pairs == pair
+            kept = weights[pair][weights[pair] > 1e-13 * weights[pair].max()]
+            tails[rows] = log_sf(self.nobs[pair] * values[rows], kept, rest[pair])
+        return tails
+
+    def _law(self, kernel: Kernel, fine: bool) -> tuple[Floats, Floats, Floats]:
+        if (kernel, fine) not in self._laws:
+            operators = self._fine if fine else self._rough
+            self._laws[kernel, fine] = operators.law(kernel, self._x, self._y)
+        return self._laws[kernel, fine]
+
+    @cached_property
+    def _rough(self) -> TiedOperators:
+        return TiedOperators(self._margins, ROUGH)
+
+    @cached_property
+    def _fine(self) -> TiedOperators:
+        return TiedOperators(self._margins, FINE)
+
+    @cached_property
+    def _squared_skew(self) -> Floats:
+        """Of the count of rows that are outside the largest class on both sides."""
+        modal = np.maximum(self.profiles.largest / self.profiles.nobs, 0.5)
+        of_margin = (2 * modal - 1) ** 2 / (modal * (1 - modal))
+        return of_margin[self._x] * of_margin[self._y] / self.nobs
+
+    @cached_property
+    def _regular(self) -> NDArray[np.bool_]:
+        """Whether enough rows vary on both sides for the law to be smooth and not too skew."""
+        profiles, x, y = self.profiles, self._x, self._y
+        others = profiles.nobs - profiles.largest
+        squares = 2 * profiles.tied_pairs + profiles.nobs - profiles.largest**2
+        classes = others**2 / np.maximum(squares, others)  # effectively, besides the largest
+        binary = self._margins.n_distinct == 2
+        lattice = np.where(binary[x] & binary[y], _LATTICE_OVERLAP_2X2, _LATTICE_OVERLAP)
+        needed = np.maximum(lattice / (classes[x] * classes[y]), _LEAST_OVERLAP)
+        overlap = others[x] * others[y] / self.nobs
+        return (overlap >= needed) & (self._squared_skew <= _LARGEST_SQUARED_SKEW)
+
+
+def _untied_deviations(kernel: Kernel, depth: Floats) -> Floats:
+    """The standard deviations at which data without ties would get this saddlepoint depth.
+
+    Going there and back cancels most of the error of the saddle point and of the rough weights,
+    and all of it as the ties vanish.
+    """
+    roots, deviations = _untied_saddlepoints(kernel)
+    return np.sinh(np.interp(np.arcsinh(np.sqrt(depth)), roots, deviations))
+
+
+@lru_cache(maxsize=64)
+def _untied_saddlepoints(kernel: Kernel) -> tuple[Floats, Floats]:
+    deviations = np.concatenate([np.linspace(-1.8, 6, 780, False), np.linspace(6, 26, 200)])
+    untied = Margins.of([Margin.untied(1000 * ROUGH.groups[-1])])
+    first, repeated = np.zeros(1, np.intp), np.zeros(len(deviations), np.intp)
+    weights, rest, total = (
+        p[repeated] for p in TiedOperators(untied, ROUGH).law(kernel, first, first)
+    )
+    depth = -saddlepoint_log_sf(np.sinh(deviations) * np.sqrt(total), weights, rest)
+    seen = depth > 1e-14
+    return np.arcsinh(np.sqrt(depth[seen])), deviations[seen]
+
+
+def _allow_for_skew(log_tails: Floats, skew: Floats) -> Floats:
+    """Replace the two tails of a normal score by those of a Poisson count with this skewness."""
+    tails = log_tails.copy()
+    skewed = (skew > 1e-4) & (log_tails < 0)
+    if skewed.any():
+        skew = skew[skewed]
+        excess = skew * np.sqrt(-2 * log_tails[skewed])
+        shortfall = np.minimum(excess, 1 - 1e-12)
+        above = (excess - (1 + excess) * np.log1p(excess)) / skew**2
+        below = (-shortfall - (1 - shortfall) * np.log1p(-shortfall)) / skew**2
+        below -= (excess - shortfall) / skew**2
+        tails[skewed] = np.maximum(tails[skewed], np.logaddexp(above, below) - np.log(2))
+    return tails

@@ -1,0 +1,250 @@
+"""Tails that are counted: among all the tables with two margins, or among random permutations.
+
+See "Permutations" in docs/p-values.md.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._null.methods import EXACT, EXTRAPOLATED, PERMUTATION
+from patternind._sets import PatternSet
+
+Floats = NDArray[np.float64]
+Counts = NDArray[np.int64]
+
+# "auto" stops after so many permutations if the p-value is at least so large.
+_EARLY_STOPS = ((199, 0.3), (999, 0.15), (2999, 0.08))
+_ANCHOR_RANK = 10  # the tail is continued from the tenth largest draw
+_FEWEST_FOR_A_RATIO = 100
+
+
+class Tails(NamedTuple):
+    """P-values of one set or of the combined test, and how they were found."""
+
+    pvalue: Floats
+    log_pvalue: Floats
+    method: NDArray[np.int8] | int
+    standard_error: Floats | float = math.nan
+    resamples: Counts | int = 0
+
+
+class Slack(NamedTuple):
+    """A value counts as reaching t if it falls short by under ``absolute + relative * |t|``."""
+
+    absolute: float
+    relative: float = 1e-12
+
+    @classmethod
+    def of_rounding(cls, pattern_set: PatternSet) -> Slack:
+        weights = pattern_set.pattern_weights or ()
+        return cls(2e-15 * (sum(map(abs, pattern_set.row)) + sum(map(abs, weights))))
+
+    def lowered(self, values: Floats) -> Floats:
+        return values - self.absolute - self.relative * np.abs(values)
+
+
+def _as_tested(values: Floats, pattern_set: PatternSet) -> Floats:
+    return np.abs(values) if pattern_set.two_sided else values
+
+
+class EnumeratedLaw:
+    """The joint law of several sets, from all its values with their log probabilities."""
+
+    def __init__(
+        self, sets: tuple[PatternSet, ...], values: Floats, logs: Floats, slacks: list[Slack]
+    ) -> None:
+        self._sets = sets
+        self._logs = logs
+        self._slacks = slacks
+        self._values = [_as_tested(column, s) for column, s in zip(values.T, sets, strict=True)]
+        self._tails: dict[int, tuple[Floats, Floats]] = {}
+
+    def tails(self, column: int, values: Floats, n_jobs: int | None) -> Tails:
+        return _exact(self._log_sf(column, _as_tested(values, self._sets[column])))
+
+    def combined(self, smallest: Tails, n_jobs: int | None) -> Tails:
+        levels, logs = self._smallest
+        place = np.searchsorted(levels, smallest.log_pvalue + 1e-9)
+        return _exact(np.where(place > 0, logs[place - 1], -np.inf))
+
+    def _log_sf(self, column: int, values: Floats) -> Floats:
+        if column not in self._tails:
+            order = np.argsort(self._values[column])
+            logs = _log_cumulative(self._logs[order[::-1]])[::-1]
+            self._tails[column] = self._values[column][order], np.append(logs, -np.inf)
+        support, logs = self._tails[column]
+        return logs[np.searchsorted(support, self._slacks[column].lowered(values))]
+
+    @cached_property
+    def _smallest(self) -> tuple[Floats, Floats]:
+        """The law of the smallest log p-value."""
+        levels = np.min([self._log_sf(*each) for each in enumerate(self._values)], axis=0)
+        order = np.argsort(levels)
+        return levels[order], _log_cumulative(self._logs[order])
+
+
+def _log_cumulative(logs: Floats) -> Floats:
+    with np.errstate(under="ignore"):
+        sums = np.cumsum(np.exp(logs))
+        underflowing = np.count_nonzero(sums < 1e-280)
+        head = np.logaddexp.accumulate(logs[:underflowing])
+    return np.concatenate([head, np.log(sums[underflowing:] / sums[-1])])
+
+
+def _exact(logs: Floats) -> Tails:
+    """Rounded to ten digits, so that a p-value of 1 / 20 is 0.05 and no more."""
+    with np.errstate(under="ignore"):
+        pvalues = np.exp(logs)
+    scale = 10.0 ** (9 - np.floor(np.log10(np.maximum(pvalues, 1e-12))))
+    rounded = np.round(pvalues * scale) / scale
+    return Tails(np.where(pvalues > 1e-12, rounded, pvalues), logs, EXACT)
+
+
+class SampledLaw:
+    """The joint law of several sets, from one stream of random permutations.
+
+    Parameters
+    ----------
+    draw : callable
+        Takes the number of the first permutation, how many are wanted, and ``n_jobs``. Returns a
+        column for each set, and perhaps more.
+    joint : list of int
+        The columns whose joint law is that of the sets.
+    model : callable or None
+        Takes the number of a set and values of it, and returns cautious log tails, or None if the
+        set has none. With a model the law is that of ``method="auto"``; without, the plain one.
+    """
+
+    def __init__(
+        self,
+        sets: tuple[PatternSet, ...],
+        draw: Callable[[int, int, int | None], Floats],
+        joint: list[int],
+        slacks: list[Slack],
+        n_resamples: int,
+        model: Callable[[int, Floats], Floats | None] | None,
+    ) -> None:
+        self._sets = sets
+        self._draw = draw
+        self._joint = joint
+        self._slacks = slacks
+        self._model = model
+        early = [stop for stop in _EARLY_STOPS if stop[0] < n_resamples] if model else []
+        self._stages = [*early, (n_resamples, 0.0)]
+        # By stage. Threads that race to fill these put in the same values.
+        self._draws: dict[int, Floats] = {}
+        self._sorted: dict[tuple[int, int], Floats] = {}
+        self._unions: dict[int, tuple[Counts, Counts]] = {}
+
+    def tails(self, column: int, values: Floats, n_jobs: int | None) -> Tails:
+        values = _as_tested(values, self._sets[column])
+        pvalues, errors = np.empty((2, len(values)))
+        resamples, reaching = np.empty((2, len(values)), np.int64)
+        going_on = np.arange(len(values))
+        ceiling = 1.0
+        for stage, (size, enough) in enumerate(self._stages):
+            draws = self._sorted_draws(stage, column, column, n_jobs)
+            count = size - np.searchsorted(draws, self._slacks[column].lowered(values[going_on]))
+            found = self._pvalue(count, size)
+            # The ceiling keeps p-values in order across the stages, and costs no validity.
+            pvalues[going_on] = np.minimum(found, ceiling)
+            errors[going_on] = np.sqrt(found * (1 - found) / size)
+            resamples[going_on], reaching[going_on] = size, count
+            going_on, ceiling = going_on[found < enough], np.nextafter(enough, 0)
+            if not len(going_on):
+                break
+        tails = Tails(pvalues, np.log(pvalues), PERMUTATION, errors, resamples)
+        return self._continued(tails, column, values, reaching == 0, draws)
+
+    def combined(self, smallest: Tails, n_jobs: int | None) -> Tails:
+        pvalues, logs = np.empty((2, len(smallest.pvalue)))
+        left = np.ones(len(pvalues), bool)
+        for stage, (size, enough) in enumerate(self._stages):
+            rows = left & (smallest.pvalue >= enough)
+            left &= ~rows
+            if not rows.any():
+                continue
+            union, single = self._union(stage, n_jobs)
+            rank = np.minimum(smallest.pvalue[rows] * (size + 1) + 1e-6, size).astype(np.intp)
+            if self._model is None:
+                pvalues[rows] = (union[rank] + 1) / (size + 1)
+                logs[rows] = np.log(pvalues[rows])
+                continue
+            # Few draws say little, so the ratio is read higher up and grown as theory has it.
+            anchor = np.maximum(rank, min(np.searchsorted(single, _FEWEST_FOR_A_RATIO), size // 4))
+            ratio = np.where(
+                single[anchor] > 0, union[anchor] / np.maximum(single[anchor], 1), np.inf
+            )
+            growth = smallest.log_pvalue[rows] / np.log((anchor + 1) / (size + 2))
+            ratio = 1 + (ratio - 1) * np.sqrt(np.maximum(growth, 1))
+            pvalues[rows] = smallest.pvalue[rows] * np.minimum(ratio, len(self._sets))
+            logs[rows] = smallest.log_pvalue[rows] + np.log(np.minimum(ratio, len(self._sets)))
+        extrapolated = smallest.method == EXTRAPOLATED
+        return Tails(
+            pvalues, logs, np.where(extrapolated, EXTRAPOLATED, PERMUTATION).astype(np.int8)
+        )
+
+    def _pvalue(self, count: Counts, size: int) -> Floats:
+        if self._model is None:
+            return (count + 1) / (size + 1)
+        # A fixed stream errs the same way for all data with these margins: add a standard error.
+        return (count + 1 + np.sqrt(count * (1 - count / size))) / (size + 1)
+
+    def _continued(
+        self, tails: Tails, column: int, values: Floats, above: NDArray[np.bool_], draws: Floats
+    ) -> Tails:
+        """Continue the tail for the values above all draws."""
+        if self._model is None or not above.any():
+            return tails
+        anchor = draws[-min(_ANCHOR_RANK, len(draws))]
+        model = self._model(column, np.append(anchor, values[above]))
+        if model is None:
+            return tails
+        count = len(draws) - np.searchsorted(draws, self._slacks[column].lowered(anchor[None]))
+        shift = max(0, np.log(self._pvalue(count, len(draws))[0]) - model[0])
+        logs = tails.log_pvalue.copy()
+        logs[above] = np.minimum(logs[above], model[1:] + shift)
+        moved = logs < tails.log_pvalue
+        with np.errstate(under="ignore"):
+            pvalues = np.where(moved, np.exp(logs), tails.pvalue)
+        method = np.where(moved, EXTRAPOLATED, PERMUTATION).astype(np.int8)
+        errors = np.where(moved, np.nan, tails.standard_error)
+        return Tails(pvalues, logs, method, errors, tails.resamples)
+
+    def _all_draws(self, stage: int, n_jobs: int | None) -> Floats:
+        if stage not in self._draws:
+            earlier = [self._all_draws(stage - 1, n_jobs)] if stage else []
+            start = sum(map(len, earlier))
+            fresh = self._draw(start, self._stages[stage][0] - start, n_jobs)
+            self._draws[stage] = np.concatenate([*earlier, fresh])
+        return self._draws[stage]
+
+    def _sorted_draws(self, stage: int, which: int, column: int, n_jobs: int | None) -> Floats:
+        if (stage, column) not in self._sorted:
+            draws = self._all_draws(stage, n_jobs)[:, column]
+            self._sorted[stage, column] = np.sort(_as_tested(draws, self._sets[which]))
+        return self._sorted[stage, column]
+
+    def _union(self, stage: int, n_jobs: int | None) -> tuple[Counts, Counts]:
+        """By rank: the draws that have at most that rank in some set, and the most in any one."""
+        if stage not in self._unions:
+            draws = self._all_draws(stage, n_jobs)
+            size = len(draws)
+            ranks = np.empty((len(self._sets), size), np.intp)
+            for which, column in enumerate(self._joint):
+                order = np.argsort(_as_tested(draws[:, column], self._sets[which]))
+                ordered = self._sorted_draws(stage, which, column, n_jobs)
+                lowered = self._slacks[which].lowered(ordered)
+                ranks[which, order] = size - np.searchsorted(ordered, lowered)
+            at_most = [
+                np.bincount(r, minlength=size + 1).cumsum() for r in (ranks.min(axis=0), *ranks)
+            ]
+            self._unions[stage] = at_most[0], np.max(at_most[1:], axis=0)
+        return self._unions[stage]

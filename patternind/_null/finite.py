@@ -1,0 +1,105 @@
+"""The law of ``n * T_n`` at a given size without ties, exactly as the default method uses it."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from patternind._margins import Margin, Margins
+from patternind._null.assess import largest_value, one_pair
+from patternind._null.counting import Request
+from patternind._null.inversion import crossing
+from patternind._null.moments import Profiles, takes_five_rows
+from patternind._sets import PatternSet
+
+Floats = NDArray[np.float64]
+
+_RESAMPLES = 9999  # the default of the tests, for the sets that have no table
+_POINTS_AT_A_TIME = 4096
+
+
+class FiniteLaw:
+    """Every method is vectorised, and NaN gives NaN."""
+
+    def __init__(self, pattern_set: PatternSet, nobs: int) -> None:
+        self._set = pattern_set
+        self._nobs = nobs
+        self._margin = Margin.untied(nobs)
+        self._request = Request((pattern_set,), "auto", _RESAMPLES, None)
+        self._bound = 1.001 * nobs * largest_value(pattern_set)
+        # Less than the distance between two values of a small law, and more than its tolerance.
+        self._nudge = 1e-10 * largest_value(pattern_set)
+
+    def logsf(self, x: ArrayLike) -> Floats:
+        """Log of ``P(n * T_n >= x)``."""
+        return self._tails(x)[1]
+
+    def sf(self, x: ArrayLike) -> Floats:
+        """``P(n * T_n >= x)``."""
+        return self._tails(x)[0]
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        """``P(n * T_n <= x)``."""
+        return 0.0 - np.expm1(self.logsf(np.asarray(x, float) + self._nudge))
+
+    def isf(self, p: ArrayLike) -> Floats:
+        """The largest x whose `sf` exceeds p; NaN outside [0, 1]."""
+        p = np.asarray(p, float)
+        valid = (p >= 0) & (p <= 1)
+        levels = np.minimum(p[valid], 1 - 1e-15)
+        parts = np.split(levels, range(_POINTS_AT_A_TIME, len(levels), _POINTS_AT_A_TIME))
+        x = np.full(p.shape, np.nan)
+        if len(levels):
+            x[valid] = np.concatenate([self._inverse(part) for part in parts])
+        return x[()]
+
+    @cached_property
+    def variance(self) -> float:
+        if self._set.pattern_weights is None and not takes_five_rows(self._set):
+            profiles, first = Profiles.of(Margins.of([self._margin])), np.zeros(1, np.intp)
+            return self._nobs**2 * float(profiles.variance(self._set, first, first)[0])
+        edges = np.linspace(
+            *self.isf([1, 2 / _RESAMPLES if self._set.kernel is None else 1e-12]), 1 << 17
+        )
+        return float(-np.diff(self.sf(edges), append=0) @ edges**2)
+
+    def _inverse(self, levels: Floats) -> Floats:
+        def margin(x: Floats) -> Floats:
+            tails = self.sf(x)
+            distance = np.abs(np.log(np.maximum(tails, 1e-308) / np.maximum(levels, 1e-308)))
+            return np.where(tails > levels, distance + 1e-300, -distance)
+
+        bound = np.full(len(levels), self._bound)
+        x = crossing(margin, -bound, bound * (1 + 1e-12))[0]
+        # A step lies a tolerance above the value that causes it, which is a simple fraction.
+        return x
+
+    def _tails(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        x = np.asarray(x, float)
+        flat = x.ravel()
+        tails = np.where(np.isnan(flat), np.nan, flat < 0)
+        with np.errstate(divide="ignore"):
+            logs = np.log(tails)
+        (inside,) = np.nonzero(np.abs(flat) <= self._bound)
+        if len(inside):
+            tails[inside], logs[inside] = self._tails_inside(flat[inside])
+        return tails.reshape(x.shape)[()], logs.reshape(x.shape)[()]
+
+    def _tails_inside(self, x: Floats) -> tuple[Floats, Floats]:
+        lower = (x <= self._nudge / 2) & self._set.two_sided
+        values = np.where(lower, np.abs(x) + self._nudge, x)[:, None] / self._nobs
+        block = one_pair(self._margin, self._margin, self._request)
+        found = block.assess(values, np.zeros(len(x), np.intp), None, combine=False)
+        tails, logs = found.pvalue[:, 0], found.log_pvalue[:, 0]
+        if self._set.two_sided:  # the law is symmetric
+            logs = np.where(lower, np.log1p(-tails / 2), logs - np.log(2))
+            tails = np.where(lower, 1 - tails / 2, tails / 2)
+        return tails, logs
+
+
+@lru_cache(maxsize=64)
+def untied_law(pattern_set: PatternSet, nobs: int) -> FiniteLaw:
+    """The law of ``n * T_n`` for `nobs` rows without ties."""
+    return FiniteLaw(pattern_set, nobs)

@@ -1,0 +1,161 @@
+"""Exact variances over all permutations, from how the rows of each margin are tied.
+
+A statistic splits into uncorrelated parts that need two, three and four rows. The variance of each
+is a product of one factor for each margin. See "The exact variance" in docs/p-values.md.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._margins import Margin, Margins
+from patternind._null._loops import tie_patterns
+from patternind._sets import BASE, PatternSet
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Coefficients of UU, UW, WU, WW, P and Kendall's tau: the sums of signs of docs/algorithm.md.
+# Hoeffding's D takes five rows and is not among them; B / 36 has the same limit.
+_SIGN_SUMS = {
+    "B": (1, 0, 0, 0, 0, 0),
+    "C": (4, -2, -2, 1, 0, 0),
+    "D": (2, -1, 0, 0, 0, 0),
+    "E": (2, 0, -1, 0, 0, 0),
+    "F": (3, -1, -1, 1 / 3, -1 / 6, 0),
+    "hoeffding": (1 / 36, 0, 0, 0, 0, 0),
+    "kendall": (0, 0, 0, 0, 0, 1),
+}
+
+
+@lru_cache(maxsize=256)
+def sign_sums(pattern_set: PatternSet) -> tuple[Floats, float, float]:
+    """A set's coefficients on (u, w) of x times (u, w) of y, on P, and on Kendall's tau."""
+    terms = np.array(pattern_set.row) @ [_SIGN_SUMS[base] for base in BASE]
+    return terms[:4].reshape(2, 2), float(terms[4]), float(terms[5])
+
+
+def takes_five_rows(pattern_set: PatternSet) -> bool:
+    """Whether `sign_sums`, and so the variance, is only an approximation for this set."""
+    return pattern_set.min_rows > 4
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """What the variances need of each margin. The first axis runs over margins."""
+
+    nobs: Floats
+    largest: Floats
+    """The size of the largest class."""
+    tied_pairs: Floats
+    log_orders: Floats
+    """Log of the number of ways to break the ties."""
+    splits: Floats
+    """Shape (margins, 3, 2, 2): inner products of u and w, in the parts of 2, 3 and 4 rows."""
+    pfaffian: Floats
+    """Squared norms of the two parts of pf."""
+    signs: Floats
+    """Squared norms of the two parts of the matrix of signs."""
+
+    @classmethod
+    def of(cls, margins: Margins) -> Profiles:
+        counts, largest, log_orders = tie_patterns(margins.nobs, margins.offsets, margins.ties)
+        n = margins.nobs.astype(float)
+        # Not a matrix product, whose rounding would depend on the number of margins.
+        over_pairs, over_triples, total = np.einsum("mp,pkab->kmab", counts, _pattern_terms())
+        size = n[:, None, None]
+        with np.errstate(divide="ignore", invalid="ignore"):  # margins of under four rows
+            second = 3 * over_pairs / ((size - 1) * (size - 2))
+            third = (over_triples - 2 * (size - 2) * second) / (size - 3)
+            untied = counts[:, [0b11, 0b111, 0b1111, 0b11111]]
+            upper = untied[:, 1::2] / n[:, None]
+        parts = np.stack([untied[:, ::2] - upper, upper], axis=2)
+        splits = np.stack([second, third, total - second - third], axis=1)
+        return cls(n, largest, counts[:, 0b10], log_orders, splits, parts[:, 1], parts[:, 0])
+
+    def variance_parts(self, pattern_set: PatternSet, x: Indices, y: Indices) -> Floats:
+        """Shape (2, pairs): the variance of T that pairs of rows explain, and the rest."""
+        n = self.nobs[x]
+        splits, pfaffian, kendall = sign_sums(pattern_set)
+        row_pairs = n * (n - 1) / 2
+        parts = np.zeros((2, len(n)))
+        if splits.any():
+            x_side = np.einsum("ac,mkab,bd->mkcd", splits, self.splits[x], splits)
+            second, third, fourth = (x_side * self.splits[y]).sum(axis=(2, 3)).T
+            lower, upper = pfaffian**2 * (self.pfaffian[x] * self.pfaffian[y]).T
+            triples = (n - 1) * (n - 2) * (n - 3) / 6
+            # Each part is divided by its dimension; one of dimension 0 is empty.
+            parts[0] = second / (n * (n - 3) / 2)
+            parts[1] = (
+                third / np.maximum(n * (n - 2) * (n - 4) / 3, 1)
+                + fourth / np.maximum(row_pairs * (n - 4) * (n - 5) / 6, 1)
+                + lower / triples
+                + upper / np.maximum(triples * (n - 4) / 4, 1)
+            )
+            parts /= (triples * n / 4) ** 2
+        if kendall:
+            lower, upper = (self.signs[x] * self.signs[y]).T
+            parts[0] += (kendall / row_pairs) ** 2 * (lower + 2 * upper / (n - 2)) / (n - 1)
+        return np.maximum(parts, 0)
+
+    def variance(self, pattern_set: PatternSet, x: Indices, y: Indices) -> Floats:
+        """The variance of T for the pairs of margins ``x[i]`` and ``y[i]``."""
+        return self.variance_parts(pattern_set, x, y).sum(axis=0)
+
+    def log_floor(self, x: Indices, y: Indices) -> Floats:
+        """A lower bound on the log probability of any table with these margins."""
+        return np.maximum(self.log_orders[x], self.log_orders[y]) - log_factorial(self.nobs[x])
+
+
+def log_factorial(n: Floats) -> Floats:
+    """Stirling's series for ``n >= 4``, cut where it errs downwards, by under 1e-6."""
+    return (n + 0.5) * np.log(n) - n + (0.9189385332046727 + (1 - 1 / (30 * n * n)) / (12 * n))
+
+
+@lru_cache(maxsize=256)
+def untied_variance(pattern_set: PatternSet) -> tuple[float, float, float]:
+    """Without ties, the variance of T is ``(a n^2 + b n + c) / (n (n - 1) (n - 2) (n - 3))``."""
+    sizes = np.array([6.0, 7.0, 8.0])
+    each = np.arange(3)
+    profiles = Profiles.of(Margins.of([Margin.untied(int(n)) for n in sizes]))
+    variances = profiles.variance(pattern_set, each, each)
+    scaled = variances * sizes * (sizes - 1) * (sizes - 2) * (sizes - 3)
+    a, b, c = np.linalg.solve(np.vander(sizes), scaled)
+    return float(a), float(b), float(c)
+
+
+@cache
+def _pattern_terms() -> Floats:
+    """What a set of rows with each tie pattern adds to the three sums of `_sums_of_squares`."""
+    patterns = np.arange(0b1000, 0b1000000)
+    ranks = [np.cumsum([int(digit) for digit in f"{pattern:b}"]) for pattern in patterns]
+    margins = Margins.of([Margin.from_sizes(np.bincount(r)[1:]) for r in ranks])
+    counts = tie_patterns(margins.nobs, margins.offsets, margins.ties)[0][:, patterns]
+    sums = np.concatenate(
+        [_sums_of_squares(np.array([r for r in ranks if len(r) == n])) for n in (4, 5, 6)]
+    )
+    terms = np.zeros((64, 3, 2, 2))
+    # The terms are multiples of 1 / 144, and rounding keeps the zeros among them exact.
+    terms[patterns] = np.linalg.solve(counts, sums.reshape(-1, 12)).reshape(-1, 3, 2, 2)
+    return np.round(terms * 144) / 144
+
+
+def _sums_of_squares(ranks: NDArray[np.int64]) -> Floats:
+    """Squares of u and w, after summing over the last two rows, the last row, and none."""
+    n = ranks.shape[1]
+    index = np.indices((n,) * 4)
+    distinct = np.all([i != j for i, j in combinations(index, 2)], axis=0)
+    a, b, c, d = (ranks[:, i] for i in index)
+    ac, ad, bc, bd = np.sign(a - c), np.sign(a - d), np.sign(b - c), np.sign(b - d)
+    bracket = (ac * ad + bc * bd + ac * bc + ad * bd) / 4
+    mean = (bracket + bracket.swapaxes(2, 3) + bracket.swapaxes(2, 4)) / 3
+    values = np.stack([bracket - mean, (ac * bd + ad * bc) / 2], axis=1) * distinct
+    sums = [values.sum(axis=(4, 5)) / 2, values.sum(axis=5), values]
+    flat = [part.reshape(len(ranks), 2, -1) for part in sums]
+    repeats = (2, 2, 8)  # of each term, among the ordered tuples
+    return np.stack([f @ f.swapaxes(1, 2) / r for f, r in zip(flat, repeats, strict=True)], axis=1)

@@ -1,0 +1,69 @@
+"""Swapping the sides and reversing an axis, which map one null law onto another.
+
+Random permutations are always drawn in one standard orientation. So ``y ~ x`` and ``-x ~ y`` get
+the very p-values of ``x ~ y``, and not only the same up to Monte Carlo error.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from patternind._margins import Margin
+from patternind._sets import BASE, Kernel, PatternSet
+
+_SWAPPED = [BASE.index({"D": "E", "E": "D"}.get(base, base)) for base in BASE]
+_PATTERNS = list(permutations(range(4)))
+_INVERSES = [_PATTERNS.index(tuple(map(pattern.index, range(4)))) for pattern in _PATTERNS]
+_TREND = BASE.index("kendall")
+
+
+def swapped(pattern_set: PatternSet) -> PatternSet:
+    """The statistic that gives on (y, x) what this one gives on (x, y)."""
+    kernel, weights = pattern_set.kernel, pattern_set.pattern_weights
+    return replace(
+        pattern_set,
+        row=tuple(pattern_set.row[i] for i in _SWAPPED),
+        kernel=kernel and Kernel(kernel.gg, kernel.lg, kernel.gl, kernel.ll),
+        pattern_weights=weights and tuple(weights[i] for i in _INVERSES),
+    )
+
+
+def definition(pattern_set: PatternSet) -> tuple[float, ...]:
+    """The numbers that define a statistic; they order sets whatever their names."""
+    return pattern_set.row + (pattern_set.pattern_weights or ())
+
+
+def content(margin: Margin) -> tuple[int, bytes]:
+    """Equal for equal margins, on every platform."""
+    return margin.nobs, margin.ties.astype("<i4").tobytes()
+
+
+def standard_orientation(
+    x: Margin, y: Margin, sets: tuple[PatternSet, ...]
+) -> tuple[Margin, Margin, tuple[PatternSet, ...]]:
+    """Margins and sets with the same joint null law, the same for all eight orientations."""
+    sides = [min(side, _reversed(side), key=content) for side in (x, y)]
+    if (sides[0] is x) != (sides[1] is y):
+        sets = tuple(map(_against_reversed, sets))
+    if content(sides[0]) > content(sides[1]):
+        return sides[1], sides[0], tuple(map(swapped, sets))
+    return sides[0], sides[1], sets
+
+
+def _reversed(margin: Margin) -> Margin:
+    below, sizes = margin.ties[::-1].T
+    return Margin(
+        margin.nobs, np.column_stack([margin.nobs - below - sizes, sizes]).astype(np.int32)
+    )
+
+
+def _against_reversed(pattern_set: PatternSet) -> PatternSet:
+    # Weights on patterns never meet ties, and a margin without ties is never reversed.
+    row = list(pattern_set.row)
+    if pattern_set.two_sided or not row[_TREND]:
+        return pattern_set
+    row[_TREND] *= -1
+    return replace(pattern_set, row=tuple(row))
