@@ -7,52 +7,22 @@ integral of Q. See "How it is computed" in docs/planning.md.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from patternind._null.spectrum import Spectrum
 from patternind._planning.draws import Surface
+from patternind._planning.grid import NODES_PER_PANEL, Grid, find_jumps, make_grid
 from patternind._sets import Kernel
 
 Floats = NDArray[np.float64]
 
-_NODES_PER_PANEL = 8
-_PANELS = (12, 30, 120, 240)  # multiples of 6 and 10, so that the usual jumps fall on edges
+_PANELS = (12, 30, 120, 240)
+_CELLS = 256
 _SETTLED = 1e-5
 _ROUGHLY_SETTLED = 5e-3
-
-
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Gauss-Legendre panels on [0, 1], which shrink towards both ends."""
-
-    nodes: Floats
-    weights: Floats
-    partial_weights: Floats  # shares of a panel's weights that integrate up to each of its nodes
-
-    def integrate_up_to_nodes(self, values: Floats) -> Floats:
-        """Integrals from 0 to each node, along the first axis."""
-        masses = (values * self.weights[:, None]).reshape(-1, _NODES_PER_PANEL, values.shape[1])
-        panels = masses.sum(axis=1, keepdims=True)
-        return (panels.cumsum(axis=0) - panels + self.partial_weights @ masses).reshape(
-            values.shape
-        )
-
-
-@cache
-def make_grid(panels: int) -> Grid:
-    legendre = np.polynomial.legendre
-    points, weights = legendre.leggauss(_NODES_PER_PANEL)
-    near_end = 0.25 ** np.arange(20, 0, -1)
-    near_end = near_end[near_end < 0.9 / panels]
-    edges = np.concatenate([[0], near_end, np.arange(1, panels) / panels, 1 - near_end[::-1], [1]])
-    halves = np.diff(edges)[:, None] / 2
-    lagrange = np.linalg.inv(legendre.legvander(points, _NODES_PER_PANEL - 1))
-    partial = legendre.legval(points, legendre.legint(lagrange, lbnd=-1)).T / weights
-    nodes = edges[:-1, None] + halves * (points + 1)
-    return Grid(nodes.ravel(), (halves * weights).ravel(), partial)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +45,19 @@ class Direction:
         """``<K q, q>``."""
         return float(np.dot(kernel, self.energies))
 
+    @cached_property
+    def strength(self) -> float:
+        """The size of the terms that local theory leaves out against the density ``1 + q``.
+
+        Reflecting an axis changes no statistic, so the terms of first order vanish if it turns q
+        into -q. See "When the limit is used" in docs/planning.md.
+        """
+        edges, masses = np.linspace(0, 1, _CELLS + 1), self.integral
+        for _ in range(2):
+            masses = np.diff([np.interp(edges, self.grid.nodes, row) for row in masses]).T
+        even = min(np.linalg.norm(masses + np.flip(masses, axis)) / 2 for axis in (0, 1))
+        return float(_CELLS * even + (_CELLS * np.linalg.norm(masses)) ** 2)
+
     def coordinates(self, spectrum: Spectrum) -> Floats:
         """Inner products of q with the eigenfunctions, by parts."""
         functions, nodes, weights = spectrum.eigenfunctions, self.grid.nodes, self.grid.weights
@@ -95,31 +78,34 @@ def from_function(q: Surface, name: str) -> tuple[Direction, float, float]:
 
     The grid is refined until two in a row agree.
     """
-    previous, change = None, np.inf
+    energies, imbalance = np.full(4, np.inf), np.full(2, np.inf)
+    jumps = find_jumps(q) + find_jumps(lambda u, v: q(v, u))
     for panels in _PANELS:
-        grid = make_grid(panels)
+        grid = make_grid(panels, jumps)
         values = q(*np.meshgrid(grid.nodes, grid.nodes, indexing="ij"))
+        if _share_at_edges(values, grid) > 1e-4:
+            raise ValueError(
+                f"The direction {name} is too singular at the edges of the unit square to "
+                "integrate. Give a q whose square has a finite integral."
+            )
+        coarse_energies, coarse_imbalance = energies, imbalance
         direction, imbalance = _integrate(values, grid)
         energies = direction.energies / [24, 2, 2, 1 / 6]  # each one's part in B's energy
-        if previous is not None and energies.sum() > 0:
-            change = np.abs(energies - previous).sum() / energies.sum()
+        total = energies.sum()
+        change = np.abs(energies - coarse_energies).sum() / total if total > 0 else np.inf
         if change < _SETTLED and imbalance.max() < _SETTLED:
             break
-        previous = energies
+        if (np.abs(imbalance - coarse_imbalance) < 1e-4 * (imbalance - _SETTLED)).any():
+            raise _changes_margin(name, imbalance)
 
     if not values.any():
         raise ValueError(
             f"The direction {name} is 0 everywhere, which is independence. Give a q that is not."
         )
-    # Integrating across a jump leaves an imbalance of its own, of about the grid's spacing.
-    if imbalance.max() > (_SETTLED if change < _SETTLED**2 else 1e-3):
-        side, variable = (("x", "v"), ("y", "u"))[int(imbalance.argmax())]
-        raise ValueError(
-            f"The direction {name} would change the margin of {side}: its integral over {variable} "
-            "is not 0, so 1 + theta * q is not the density of a copula. Subtract from q its means "
-            "over u and over v, and add back its overall mean. For a density, subtract 1."
-        )
-    if change > _ROUGHLY_SETTLED or _share_at_edges(values, grid) > 1e-4:
+    # Integrating across a slanting jump leaves a small imbalance of its own.
+    if imbalance.max() > 1e-3:
+        raise _changes_margin(name, imbalance)
+    if change > _ROUGHLY_SETTLED:
         raise ValueError(
             f"The direction {name} varies too fast or is too singular: its integrals do not "
             f"settle on a grid of {grid.nodes.size} points a side. Give a smoother q."
@@ -127,11 +113,20 @@ def from_function(q: Surface, name: str) -> tuple[Direction, float, float]:
     return direction, float(values.min()), float(values.max())
 
 
+def _changes_margin(name: str, imbalance: Floats) -> ValueError:
+    side, variable = (("x", "v"), ("y", "u"))[int(imbalance.argmax())]
+    return ValueError(
+        f"The direction {name} would change the margin of {side}: its integral over {variable} is "
+        "not 0, so 1 + theta * q is not the density of a copula. Subtract from q its means over u "
+        "and over v, and add back its overall mean. For a density, subtract 1."
+    )
+
+
 def _share_at_edges(values: Floats, grid: Grid) -> float:
     """How much of the integral of ``|q|`` lies in the outermost panels, which no grid refines."""
-    inner, sizes = slice(_NODES_PER_PANEL, -_NODES_PER_PANEL), np.abs(values)
+    inner, sizes = slice(NODES_PER_PANEL, -NODES_PER_PANEL), np.abs(values)
     inside = grid.weights[inner] @ sizes[inner, inner] @ grid.weights[inner]
-    return float(1 - inside / (grid.weights @ sizes @ grid.weights))
+    return float(1 - inside / (grid.weights @ sizes @ grid.weights)) if sizes.any() else 0.0
 
 
 def _integrate(values: Floats, grid: Grid) -> tuple[Direction, Floats]:

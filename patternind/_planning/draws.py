@@ -1,4 +1,4 @@
-"""Ways to draw from a copula. Each gives a function of ``(theta, size, rng)`` that returns u and v."""
+"""Ways to draw from a copula, each as a function from ``(theta, size, rng)`` to u and v."""
 
 from __future__ import annotations
 
@@ -57,6 +57,8 @@ def from_statsmodels(copula: Any, size: int, rng: np.random.Generator) -> tuple[
     """Draws of a statsmodels copula."""
     # By position, because the generator's keyword depends on the version of statsmodels.
     u, v = np.reshape(copula.rvs(size, (), rng), (size, 2)).T
+    if not (np.isfinite(u).all() and np.isfinite(v).all()):
+        raise ValueError("Some of the draws of statsmodels are not finite.")
     return u, v
 
 

@@ -54,13 +54,13 @@ def efficiency(
     >>> efficiency("gaussian", ["B", "C", "rho*"]).round(4).to_dict()
     {'B': 1.0, 'C': 0.2872, 'rho*': 1.0796}
 
-    Here y is U-shaped in x, which E sees and D does not.
+    Here y is U-shaped in x, which E detects far better than D.
 
     >>> import numpy as np
     >>> def u_shape(u, v):
     ...     return np.cos(2 * np.pi * u) * np.cos(np.pi * v)
     >>> efficiency(u_shape, ["D", "E"]).round(4).to_dict()
-    {'D': 1.0, 'E': 4.0}
+    {'D': 0.7577, 'E': 4.0}
     """
     chosen, baseline = _read_sets(sets, reference)
     _, direction = read_direction(alternative)

@@ -33,6 +33,13 @@ class Family:
     cdf: draws.SurfaceFamily | None = None
     """None if the density is exactly ``1 + theta * q``."""
 
+    def holds(self, theta: float) -> bool:
+        """Whether theta is in the family's range."""
+        ends = ((self.low, "["), (self.high, "]"))
+        return self.low < theta < self.high or any(
+            theta == end and bracket in self.brackets for end, bracket in ends
+        )
+
 
 @cache
 def _product(factor: float, integral: Curve) -> Direction:

@@ -21,7 +21,8 @@ def sample_copula(
         One of the families below, or a bounded direction ``q(u, v)`` for the density
         ``1 + theta * q``, or a statsmodels copula.
     theta : float or None
-        The family's parameter; 0 is independence. None for a statsmodels copula, which has its own.
+        The family's parameter; 0 is independence. With a statsmodels copula, None stands for the
+        copula's own. Only that of a Gaussian, Clayton or Frank copula can be replaced.
 
         ================  ===============  ==========================================
         name              theta            meaning
