@@ -1,0 +1,105 @@
+"""Read and rank each column once, and let go of the user's data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._input import Column, ColumnError, Screen
+from patternind._options import Options
+from patternind._ranks import break_ties, rank
+from patternind._threads import map_threads, thread_count
+
+Ranks = NDArray[np.int32]
+
+_ROWS_WORTH_THREADS = 10_000
+_VALUES_AT_A_TIME = 2**22  # Bounds the sort keys, which may be converted copies.
+
+
+@dataclass(frozen=True, eq=False)
+class RankedColumn:
+    """One term of a batch. It shares no memory with the data that it came from."""
+
+    label: Any
+    ranks: Ranks
+    """The rows strictly below each row; -1 where the value is missing or cannot be ranked."""
+    values: Any = None
+    """A copy of the values, from which to label plots. None if they cannot be ranked."""
+    note: str | None = None
+    """How the values were read."""
+    problem: str | None = None
+    """Why no pair with this column can be tested."""
+
+    @property
+    def name(self) -> str:
+        return str(self.label)
+
+    def has_ties(self) -> bool:
+        """Ranks count the rows strictly below, so ties make their sum fall short."""
+        missing = int(np.count_nonzero(self.ranks < 0))
+        return int(self.ranks.sum(dtype=np.int64)) + missing < math.comb(
+            len(self.ranks) - missing, 2
+        )
+
+    def as_column(self) -> Column:
+        """The column as a test of one pair takes it, with the ranks standing in for the keys."""
+        if self.values is None:
+            raise ColumnError(self.problem)
+        missing = self.ranks < 0
+        keys = self.ranks.astype(np.int64)
+        return Column(self.name, keys, missing if missing.any() else None, self.note, self.values)
+
+
+def rank_columns(screen: Screen, n_jobs: int | None) -> list[RankedColumn]:
+    """Rank every term. One that cannot be ranked counts as missing throughout."""
+    no_ranks = np.full(screen.n_rows, -1, np.int32)
+
+    def read(term: int) -> tuple[Any, Column | ColumnError]:
+        try:
+            return screen.labels[term], screen.column(term)
+        except ColumnError as error:
+            return screen.labels[term], error
+
+    def to_ranks(item: tuple[Any, Column | ColumnError]) -> RankedColumn:
+        label, column = item
+        if isinstance(column, ColumnError):
+            return RankedColumn(label, no_ranks, problem=str(column))
+        ranks = rank(column.keys, column.missing)
+        highest = ranks.max(initial=-1)
+        state = "has no values" if highest < 0 else "is constant"
+        problem = None if highest > 0 else f"{column.name!r} {state}."
+        return RankedColumn(label, ranks, column.values.copy(), column.note, problem)
+
+    terms = range(len(screen.labels))
+    step = max(thread_count(n_jobs), _VALUES_AT_A_TIME // max(screen.n_rows, 1))
+    columns = []
+    for start in terms[::step]:
+        # A term may run the user's code, which stays on the calling thread.
+        read_already = [read(term) for term in terms[start : start + step]]
+        columns += _map_columns(to_ranks, read_already, screen.n_rows, n_jobs)
+    return columns
+
+
+def ranks_to_test(columns: list[RankedColumn], options: Options) -> list[Ranks]:
+    """The ranks, with their ties broken if the options say so, just as for one pair."""
+    if options.ties != "random":
+        return [column.ranks for column in columns]
+    first = {column.name: column for column in reversed(columns)}
+
+    def untie(column: RankedColumn) -> Ranks:
+        namesake = first[column.name] is not column
+        return break_ties(column.ranks, options.tie_generator(column.name, namesake=namesake))
+
+    return _map_columns(untie, columns, len(columns[0].ranks), options.n_jobs)
+
+
+def _map_columns(
+    function: Callable[[Any], Any], items: list[Any], n_rows: int, n_jobs: int | None
+) -> list[Any]:
+    long = n_rows >= _ROWS_WORTH_THREADS
+    return map_threads(function, items, thread_count(n_jobs) if long else 1, long=long)

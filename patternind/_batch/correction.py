@@ -1,0 +1,112 @@
+"""Adjust p-values for the number of pairs, by the methods of statsmodels' ``multipletests``.
+
+Three methods are computed here, to the same values. The default would otherwise pay over a
+second to import statsmodels, whose Holm runs the garbage collector and whose Hommel takes
+quadratic time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+
+# The local FDR divides by the gaps between p-values, which overflows for smaller ones.
+_LEAST_FOR_DENSITY = 1e-280
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A method by its short name in statsmodels, or None, and the level at which it rejects."""
+
+    method: str | None
+    title: str
+    alpha: float
+
+    def apply(self, pvalue: _Floats) -> tuple[_Floats, NDArray[np.bool_]]:
+        """The adjusted p-values of one family, and which are rejected. NaN does not count."""
+        tested = np.flatnonzero(~np.isnan(pvalue))
+        if self.method is None or not len(tested):
+            return pvalue, pvalue <= self.alpha
+        order = tested[np.argsort(pvalue[tested])]
+        adjusted, reject = np.full(len(pvalue), np.nan), np.zeros(len(pvalue), bool)
+        adjusted[order], reject[order] = self._apply_sorted(pvalue[order])
+        return adjusted, reject
+
+    def _apply_sorted(self, pvalue: _Floats) -> tuple[_Floats, NDArray[np.bool_]]:
+        if self.method in _OWN:
+            with np.errstate(under="ignore"):
+                adjusted = np.minimum(_OWN[self.method](pvalue), 1.0)
+            return adjusted, adjusted <= self.alpha
+        from statsmodels.stats.multitest import multipletests
+
+        if self.method == "lfdr":
+            pvalue = np.maximum(pvalue, _LEAST_FOR_DENSITY)
+        with np.errstate(divide="ignore", under="ignore"):  # p = 1 passes through log(1 - p)
+            reject, adjusted, *_ = multipletests(pvalue, self.alpha, self.method, is_sorted=True)
+        return adjusted, reject
+
+
+def read_correction(correction: object, alpha: float) -> Correction:
+    """Check the ``correction=`` argument."""
+    name = correction.lower() if isinstance(correction, str) else None
+    if correction is None or name == "none":
+        return Correction(None, "none", alpha)
+    if name == "fdr_bh":
+        return Correction(name, "FDR Benjamini-Hochberg", alpha)
+    from statsmodels.stats.multitest import multitest_alias, multitest_methods_names
+
+    if name not in multitest_alias:
+        longest = {
+            short: short if "fdr" in short else title.lower()
+            for short, title in multitest_methods_names.items()
+        }
+        raise ValueError(
+            "correction must be None or a method of statsmodels' multipletests "
+            f"({', '.join(longest.values())}); got {correction!r}."
+        )
+    method = multitest_alias[name]
+    return Correction(method, multitest_methods_names[method], alpha)
+
+
+def _benjamini_hochberg(ascending: _Floats) -> _Floats:
+    share = np.arange(1, len(ascending) + 1) / len(ascending)
+    return np.minimum.accumulate((ascending / share)[::-1])[::-1]
+
+
+def _holm(ascending: _Floats) -> _Floats:
+    return np.maximum.accumulate(ascending * np.arange(len(ascending), 0, -1))
+
+
+def _hommel(ascending: _Floats) -> _Floats:
+    """The maximum over k of ``min(k p, Simes' p-value of the k largest)``, for each p.
+
+    Among m p-values, Simes' is k times the least slope from the point (m - k, 0) to a later
+    point (j, p_j), and that line touches their lower convex hull. It falls as k grows while k p
+    rises, so the maximum lies where the two cross.
+    """
+    from scipy.optimize import isotonic_regression
+
+    size = len(ascending)
+    heights = np.concatenate([[0.0], ascending])
+    corners = isotonic_regression(np.diff(heights)).blocks
+    rise = np.diff(heights[corners])
+    run_to_zero = np.divide(heights[corners[:-1]], rise, out=np.zeros(len(rise)), where=rise > 0)
+    meets_axis = np.maximum.accumulate(corners[:-1] - run_to_zero * np.diff(corners))
+    starts = np.arange(size)
+    touched = corners[np.searchsorted(meets_axis, starts, side="right")]
+    slopes = np.maximum.accumulate(heights[touched] / (touched - starts))
+    simes = np.concatenate([[0.0], slopes * (size - starts)])
+    flatter = np.searchsorted(slopes, ascending)
+    return np.maximum((size - flatter) * ascending, simes[flatter])
+
+
+_OWN: dict[str | None, Callable[[_Floats], _Floats]] = {
+    "fdr_bh": _benjamini_hochberg,
+    "h": _holm,
+    "ho": _hommel,
+}

@@ -1,0 +1,59 @@
+"""Refuse a batch that cannot be held, before any of it is allocated."""
+
+from __future__ import annotations
+
+import math
+import mmap
+import os
+from pathlib import Path
+
+# Bytes at the peak, which is the end of ``summary_frame()``.
+_PER_PAIR = 48
+_PER_TABLE_ROW = 34 + 60  # in the result, and in its frame
+_PER_VALUE = 4 + 8  # its rank, and a copy to label plots with
+
+_USABLE_SHARE = 0.8
+_ALWAYS_FITS = 2**26
+
+
+def bytes_needed(n_pairs: int, n_families: int, n_columns: int, n_rows: int) -> int:
+    return n_pairs * (_PER_PAIR + n_families * _PER_TABLE_ROW) + n_columns * n_rows * _PER_VALUE
+
+
+def check_memory(n_pairs: int, n_families: int, n_columns: int, n_rows: int) -> None:
+    needed = bytes_needed(n_pairs, n_families, n_columns, n_rows)
+    if needed <= _ALWAYS_FITS:
+        return
+    usable = _USABLE_SHARE * installed_memory()
+    if needed <= usable and _can_reserve(needed):
+        return
+    limit = f"the {usable / 1e9:,.1f} GB that" if needed > usable else "what"
+    raise ValueError(
+        f"{n_pairs:,} pairs of {n_columns:,} columns by {n_rows:,} rows make a table of "
+        f"{n_pairs * n_families:,} rows and need about {needed / 1e9:,.1f} GB, more than {limit} "
+        "this process can use. Ask for less: one set (sets='B'), a few columns against the rest "
+        "('y1 + y2 ~ .'), or the columns in groups. A Dask client does not lift this limit, "
+        "since the table is held here."
+    )
+
+
+def installed_memory(cgroup: Path = Path("/sys/fs/cgroup")) -> float:
+    """The bytes of the machine or of this process's container, or infinity if unknown."""
+    limits = [math.inf]
+    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        try:
+            limits.append(int((cgroup / name).read_text()))
+        except (OSError, ValueError):  # no container, or "max"
+            continue
+    return min(limit for limit in limits if limit > 0)
+
+
+def _can_reserve(size: int) -> bool:
+    """Ask for untouched address space, which meets ``ulimit -v`` and the limit of Windows."""
+    try:
+        mmap.mmap(-1, size).close()
+    except (OSError, OverflowError):
+        return False
+    return True

@@ -1,0 +1,71 @@
+"""What there is to say about each pair, as codes into a few texts."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._batch.block import Status
+from patternind._batch.findings import Findings
+
+_Codes = NDArray[np.int32]
+
+_MOST_JOINED_NOTES = 50_000  # Each is a text of its own.
+_BOTH_NOTED = "Both columns have a note on how they were read: see res[x, y].summary()."
+
+
+def causes(findings: Findings) -> list[tuple[str, int]]:
+    """Each reason for which pairs were not tested, and their number, the commonest first."""
+    texts = {"": 0}
+    counts = np.bincount(_why_untested(findings, texts)).tolist()
+    found = [(text, count) for text, count in zip(texts, counts, strict=False) if text and count]
+    return sorted(found, key=lambda cause: -cause[1])
+
+
+def notes(findings: Findings) -> tuple[_Codes, list[str]]:
+    """Why each pair was not tested, or else how its columns were read. The first text is ""."""
+    texts = {"": 0}
+    codes = _why_untested(findings, texts)
+    if any(column.note for column in findings.columns):
+        tested = np.flatnonzero(codes == 0)
+        codes[tested] = _how_read(findings, tested, texts)
+    used = np.bincount(codes, minlength=len(texts)) > 0
+    used[0] = True
+    renumbered = np.cumsum(used, dtype=np.int32) - 1
+    return renumbered[codes], [text for text, code in texts.items() if used[code]]
+
+
+def _why_untested(findings: Findings, texts: dict[str, int]) -> _Codes:
+    """A column's own problem comes before that of the pair, and x's before y's."""
+    sets = findings.options.sets
+    needy = next((s.name for s in sets if s.pattern_weights), None)
+    reasons = {
+        Status.TESTED: "",
+        Status.TOO_FEW_ROWS: f"Fewer than {max(s.min_rows for s in sets)} complete rows.",
+        Status.X_CONSTANT: "x is constant in the complete rows.",
+        Status.Y_CONSTANT: "y is constant in the complete rows.",
+        Status.TIED: f"Set {needy!r} needs data without ties. Pass ties='random' and an rng.",
+        Status.NOT_EXACT: "No exact p-value is within reach. Pass method='auto'.",
+    }
+    codes = _encode([reasons[status] for status in Status], texts)[findings.scores.status]
+    untested = np.flatnonzero(codes)
+    own = _encode([column.problem or "" for column in findings.columns], texts)
+    for terms in reversed(findings.pairs.terms(untested)):
+        codes[untested] = np.where(own[terms], own[terms], codes[untested])
+    return codes
+
+
+def _how_read(findings: Findings, index: NDArray[np.intp], texts: dict[str, int]) -> _Codes:
+    own = _encode([column.note or "" for column in findings.columns], texts)
+    x, y = (own[terms] for terms in findings.pairs.terms(index))
+    codes, both = np.maximum(x, y), np.flatnonzero(np.minimum(x, y))
+    known, joined = list(texts), [_BOTH_NOTED]
+    if len(both) <= _MOST_JOINED_NOTES:
+        joined = [f"{known[a]} {known[b]}" for a, b in zip(x[both], y[both], strict=True)]
+    codes[both] = _encode(joined, texts)
+    return codes
+
+
+def _encode(wanted: list[str], texts: dict[str, int]) -> _Codes:
+    """The code of each text, which is added to ``texts`` if it is new."""
+    return np.array([texts.setdefault(text, len(texts)) for text in wanted], np.int32)

@@ -1,0 +1,149 @@
+"""From a table and a formula to a ranked, corrected table of pairs."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from patternind._batch.block import number_of_families
+from patternind._batch.cluster import check_client
+from patternind._batch.columns import RankedColumn, rank_columns
+from patternind._batch.correction import read_correction
+from patternind._batch.findings import Findings
+from patternind._batch.memory import check_memory
+from patternind._batch.notes import causes
+from patternind._batch.pairs import Pairs, number_of_pairs
+from patternind._batch.progress import check_progress, progress_bar
+from patternind._batch.result import PairwiseTestResult
+from patternind._batch.schedule import score_pairs
+from patternind._input import caller_context, read_screen
+from patternind._options import Options, read_alpha, read_options
+from patternind._pair.sample import read_sample
+from patternind._sets import DEFAULT_SETS, SetsLike
+
+_CAUSES_IN_WARNING = 3
+
+
+def pairwise_test(
+    data: Any,
+    formula: str | None = None,
+    sets: SetsLike = DEFAULT_SETS,
+    *,
+    correction: str | None = "fdr_bh",
+    alpha: float = 0.05,
+    progress: bool | None = None,
+    client: Any = None,
+    method: str = "auto",
+    ties: str = "average",
+    missing: str = "drop",
+    n_resamples: int = 9999,
+    rng: Any = None,
+    n_jobs: int | None = None,
+) -> PairwiseTestResult:
+    """Test many pairs of columns for independence, and correct for their number.
+
+    Each pair gets the answer that `pattern_test` gives it with the same options. A column or a
+    pair that cannot be tested gets NaN and a note, and does not count in the correction.
+
+    Parameters
+    ----------
+    data : DataFrame, mapping of names to arrays, Polars or Arrow table
+        It is never changed, and later changes to it do not reach the result.
+    formula : str, optional
+        None or ``"~ ."`` for every pair; ``"~ a + b + c"`` for the pairs among these; ``"y ~ ."``,
+        ``"y ~ . - id"`` or ``"y1 + y2 ~ a + b"`` for each left term with each right term. A formula
+        is code: do not take one from an untrusted source.
+    sets : str, sequence or dict
+        As in `pattern_test`. With several, each pair also gets a ``"combined"`` p-value.
+    correction : str or None
+        A method of `statsmodels.stats.multitest.multipletests`, such as ``"fdr_bh"``,
+        ``"fdr_by"``, ``"holm"`` or ``"bonferroni"``, or None. It runs over the pairs, separately
+        for each set and for ``"combined"``.
+    alpha : float
+        The error rate at which the correction rejects.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a terminal or
+        a notebook.
+    client : dask.distributed.Client, optional
+        Run on this cluster, whose workers need the same version of patternind. The result is
+        identical to the local one.
+    method, n_resamples, rng
+        As in `pattern_test`.
+    ties, missing
+        As in `pattern_test`. Missing values are dropped pair by pair. With ``"raise"``, the first
+        tie or missing value in a column that could be tested stops the whole batch.
+    n_jobs : int or None
+        Threads; with a client, the threads of each task, by default one. The result never depends
+        on it.
+
+    Returns
+    -------
+    PairwiseTestResult
+        Start with its ``summary()``, ``summary_frame()`` and ``plot()``.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If the formula or an option is not valid, or the table would not fit in memory.
+
+    Warns
+    -----
+    UserWarning
+        Once, if any pair could not be tested.
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import anes96
+    >>> res = pairwise_test(anes96.load_pandas().data, "age ~ income + TVnews + vote", sets="B")
+    >>> res.summary_frame()[["x", "y", "nobs", "reject"]]
+         x       y  nobs  reject
+    0  age  TVnews   944    True
+    1  age  income   944    True
+    2  age    vote   944   False
+    """
+    options = read_options(
+        sets,
+        method=method,
+        ties=ties,
+        missing=missing,
+        n_resamples=n_resamples,
+        rng=rng,
+        n_jobs=n_jobs,
+    )
+    adjustment = read_correction(correction, read_alpha(alpha))
+    check_progress(progress)
+    if client is not None:
+        check_client(client)
+    screen = read_screen(data, formula, caller_context())
+    left, right = screen.left, screen.left if screen.right is None else screen.right
+    n_pairs = number_of_pairs(left, right)
+    check_memory(n_pairs, number_of_families(len(options.sets)), len(screen.labels), screen.n_rows)
+
+    with progress_bar(n_pairs, progress) as advance:
+        columns = rank_columns(screen, n_jobs)
+        if options.missing == "raise":
+            _refuse_missing(columns, options)
+        pairs = Pairs.between(left, right)
+        scores = score_pairs(columns, pairs, options, client, advance)
+        findings = Findings.of(columns, pairs, options, adjustment, scores)
+    if findings.n_tested < n_pairs:
+        warnings.warn(_untested_warning(findings), UserWarning, stacklevel=2)
+    return PairwiseTestResult(findings)
+
+
+def _refuse_missing(columns: list[RankedColumn], options: Options) -> None:
+    for column in columns:
+        if column.problem is None and column.ranks.min() < 0:
+            read_sample(column.as_column(), column.as_column(), options)  # says where
+
+
+def _untested_warning(findings: Findings) -> str:
+    found, n_pairs = causes(findings), len(findings.pairs)
+    lines = [
+        f"{n_pairs - findings.n_tested:,} of {n_pairs:,} pairs could not be tested. They have NaN "
+        "and a note in summary_frame(), and do not count in the correction.",
+        *(text for text, _ in found[:_CAUSES_IN_WARNING]),
+    ]
+    if len(found) > _CAUSES_IN_WARNING:
+        lines.append(f"... and {len(found) - _CAUSES_IN_WARNING:,} more.")
+    return "\n  ".join(lines)

@@ -1,0 +1,158 @@
+"""What ``pairwise_test`` returns."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Hashable
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from patternind._batch.findings import Findings
+from patternind._batch.tables import long_frame, wide_frame
+from patternind._pair import PatternTestResult, test_columns
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from patternind._summary import Summary
+
+
+class PairwiseTestResult:
+    """The tests of many pairs of columns, as returned by `pairwise_test`.
+
+    ``res["a", "b"]`` is the result of ``pattern_test`` for ``"a ~ b"``, in either order of a pair
+    of the batch. A result holds its own copy of the columns that it used. It can be pickled to
+    pass it between processes; to keep one, save its `summary_frame`.
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import anes96
+    >>> from patternind import pairwise_test
+    >>> res = pairwise_test(anes96.load_pandas().data, "~ age + income + vote")
+    >>> res.matrix("reject")
+    y         age  income   vote
+    x
+    age     False    True  False
+    income   True   False   True
+    vote    False    True  False
+    >>> res["age", "income"].nobs
+    944
+    """
+
+    # Indexing takes a pair, so Python must not fall back on it to iterate.
+    __iter__ = None
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+
+    def summary_frame(self) -> pd.DataFrame:
+        """The whole table, with the strongest pair first and untested pairs last.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair and set and, with several sets, one whose set is ``"combined"``,
+            which ranks the pairs and has no statistic. The columns are ``x``, ``y``, ``set``,
+            ``nobs``, ``statistic``, ``coefficient``, ``pvalue``, ``log_pvalue``, ``pvalue_adj``,
+            ``reject``, ``method`` and ``note``, which says why a pair was not tested, or how a
+            column of text was read, and is otherwise empty. Those of text are categorical.
+        """
+        return long_frame(self._findings)
+
+    def matrix(self, value: str = "pvalue", set: str | None = None) -> pd.DataFrame:
+        """One value for each pair, with x down the rows and y across.
+
+        Parameters
+        ----------
+        value : str
+            ``"pvalue"``, ``"log_pvalue"``, ``"pvalue_adj"``, ``"reject"``, ``"statistic"``,
+            ``"coefficient"`` or ``"nobs"``.
+        set : str, optional
+            The default is ``"combined"``, or the only set.
+
+        Returns
+        -------
+        DataFrame
+            NaN (False for ``"reject"``) on the diagonal and where there was no test. Both orders
+            of a pair are filled. Since swapping the sides swaps D and E, the other order of D
+            needs E among the sets, and the reverse.
+        """
+        return wide_frame(self._findings, value, self._findings.family(set))
+
+    def summary(self, top: int | None = 20) -> Summary:
+        """The ``top`` strongest pairs, or all for None, with their adjusted p-values.
+
+        Returns
+        -------
+        Summary
+            Prints, shows in Jupyter, and has ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        from patternind._summary.batch import summarize
+
+        if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 0):
+            raise ValueError(f"top must be a number of pairs, such as 20, or None; got {top!r}.")
+        return summarize(self._findings, top)
+
+    def plot(
+        self,
+        value: str = "pvalue_adj",
+        set: str | None = None,
+        *,
+        reorder: bool | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw a heat map of the pairs. This needs matplotlib.
+
+        Parameters
+        ----------
+        value : {"pvalue_adj", "pvalue", "coefficient"}
+            What the colour shows.
+        set : str, optional
+            The default is ``"combined"``, or the only set. ``"coefficient"`` needs a set.
+        reorder : bool, optional
+            Whether to put dependent columns side by side. By default this is done when there are
+            too many columns to label each.
+        ax : matplotlib Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from patternind._plots.heatmap import plot_heatmap
+
+        return plot_heatmap(self._findings, value, self._findings.family(set), reorder, ax)
+
+    def __getitem__(self, pair: tuple[Any, Any]) -> PatternTestResult:
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise TypeError(
+                f"Index the result with two column names, as in res['a', 'b']; got {pair!r}. "
+                "For a column of the table, use res.summary_frame()."
+            )
+        columns, pairs = self._findings.columns, self._findings.pairs
+        x, y = map(self._term, pair)
+        if x == y or not any(a in pairs.left and b in pairs.right for a, b in ((x, y), (y, x))):
+            raise KeyError(f"This batch has no pair {pair!r}. Test it with pattern_test.")
+        options = self._findings.options
+        return test_columns(columns[x].as_column(), columns[y].as_column(), options)
+
+    def __repr__(self) -> str:
+        findings = self._findings
+        return (
+            f"<{type(self).__name__}: {findings.n_tested:,} of {len(findings.pairs):,} pairs "
+            f"tested, {findings.reject[:, -1].sum():,} dependent; see summary()>"
+        )
+
+    def _term(self, label: Any) -> int:
+        """By its label or, failing that, by its label's text, as in a formula."""
+        labels = {column.label: term for term, column in enumerate(self._findings.columns)}
+        if isinstance(label, Hashable) and label in labels:
+            return labels[label]
+        names = [column.name for column in self._findings.columns]
+        if str(label) in names:
+            return names.index(str(label))
+        nearest = difflib.get_close_matches(str(label), names, n=1)
+        hint = f"Did you mean {nearest[0]!r}?" if nearest else "See the labels of matrix()."
+        raise KeyError(f"This batch has no column {label!r}. {hint}")

@@ -1,0 +1,98 @@
+"""Share the blocks among threads or Dask workers, and gather their scores."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from patternind._batch.block import Block, Scores, Status, score_and_time
+from patternind._batch.cluster import cluster_threads, score_on_cluster
+from patternind._batch.columns import RankedColumn, ranks_to_test
+from patternind._batch.pace import Pace
+from patternind._batch.pairs import Pairs
+from patternind._options import Options
+from patternind._pair.sample import read_sample
+from patternind._statistics.job import Job
+from patternind._threads import map_threads, thread_count
+
+_PAIRS_WORTH_A_THREAD = 4
+_SECONDS_FOR_A_PVALUE = 1e-6
+_SECONDS_FOR_A_TIED_LAW = 1e-4
+
+
+def score_pairs(
+    columns: list[RankedColumn],
+    pairs: Pairs,
+    options: Options,
+    client: Any,
+    advance: Callable[[int], None],
+) -> Scores:
+    """Test every pair, on threads or on the cluster, and tell ``advance`` of each block."""
+    ranks = ranks_to_test(columns, options)
+    tied_ranks = [column.ranks for column in columns] if options.ties == "random" else None
+    threads, n_jobs, pace = _plan(columns, len(pairs), options, client)
+    inner, order = replace(options, n_jobs=n_jobs), pairs.in_tiles(pace.full_size)
+    scores = Scores.blank(len(pairs), len(options.sets))
+
+    def cut(span: slice) -> Block:
+        return Block.cut(ranks, tied_ranks, pairs.terms(order[span]), inner)
+
+    def keep(span: slice, part: Scores, seconds: float) -> None:
+        index = order[span]
+        if options.ties == "raise" and len(tied := np.flatnonzero(part.status == Status.TIED)):
+            (x,), (y,) = pairs.terms(index[tied[:1]])
+            read_sample(columns[x].as_column(), columns[y].as_column(), options)  # says which
+        scores.put(index, part)
+        pace.record(len(index), seconds)
+        advance(len(index))
+
+    if client is None:
+        _on_threads(lambda span: keep(span, *score_and_time(cut(span))), pace.blocks(), threads)
+    else:
+        blocks = ((span, cut(span)) for span in pace.blocks())
+        with closing(score_on_cluster(client, blocks)) as finished:
+            for span, (part, seconds) in finished:
+                keep(span, part, seconds)
+    return scores
+
+
+def _plan(
+    columns: list[RankedColumn], n_pairs: int, options: Options, client: Any
+) -> tuple[int, int | None, Pace]:
+    """The blocks that run at once, the ``n_jobs`` inside each, and their sizes."""
+    tied = options.ties != "random" and any(c.has_ties() for c in columns if not c.problem)
+    seconds = Job.of(options.sets, len(columns[0].ranks)).seconds
+    seconds += _SECONDS_FOR_A_TIED_LAW if tied else _SECONDS_FOR_A_PVALUE
+    permuted = options.method == "permutation" or any(
+        s.kernel is None and not s.two_sided for s in options.sets
+    )
+    if tied and permuted:
+        seconds *= options.n_resamples + 1
+    n_jobs: int | None
+    if client is not None:
+        threads, n_jobs = cluster_threads(client), options.n_jobs or 1
+    else:
+        threads, n_jobs = thread_count(options.n_jobs, seconds * n_pairs), 1
+        # Untied pairs of equal size share their permutations, which are best drawn just once.
+        if threads == 1 or n_pairs < _PAIRS_WORTH_A_THREAD * threads or (permuted and not tied):
+            threads, n_jobs = 1, options.n_jobs
+    return threads, n_jobs, Pace(n_pairs, threads, seconds, reliable=not tied)
+
+
+def _on_threads(run: Callable[[slice], None], spans: Iterator[slice], threads: int) -> None:
+    lock = threading.Lock()
+
+    def take() -> slice | None:
+        with lock:
+            return next(spans, None)
+
+    def work(_: int) -> None:
+        while (span := take()) is not None:
+            run(span)  # raises once the work is abandoned
+
+    map_threads(work, range(threads), threads, long=True)

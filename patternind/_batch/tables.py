@@ -1,0 +1,116 @@
+"""The findings of a batch as DataFrames, built without a Python object for each pair."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from patternind._batch.findings import Findings
+from patternind._batch.notes import notes
+from patternind._null.assess import METHODS
+from patternind._sets import BASE, PatternSet
+from patternind._sets.custom import patterns_of_length
+
+VALUES = ("nobs", "statistic", "coefficient", "pvalue", "log_pvalue", "pvalue_adj", "reject")
+
+
+def long_frame(findings: Findings) -> pd.DataFrame:
+    """One row for each pair and family, with the strongest pair first."""
+    order, scores, families = findings.ranking, findings.scores, findings.families
+
+    def by_pair(codes: NDArray[Any], dtype: pd.CategoricalDtype) -> pd.Categorical:
+        return pd.Categorical.from_codes(codes, dtype=dtype).repeat(len(families))
+
+    def by_row(values: NDArray[Any]) -> NDArray[Any]:
+        return values.take(order, axis=0).ravel()
+
+    label_codes, labels = pd.factorize(_labels(findings))
+    label_dtype = pd.CategoricalDtype(labels)
+    x, y = (by_pair(label_codes[terms], label_dtype) for terms in findings.pairs.terms(order))
+    statistic = np.full(scores.pvalue.shape, np.nan)
+    statistic[:, : len(findings.options.sets)] = scores.statistic.take(order, axis=0)
+    monotone = [*(s.monotone for s in findings.options.sets), np.nan][: len(families)]
+    note_codes, texts = notes(findings)
+    # Several codes of a method may share a name, and the code -1 takes the last.
+    method_codes, methods = pd.factorize(pd.Index([*METHODS, ""]))
+    family_codes = np.arange(len(families), dtype=np.min_scalar_type(-len(families)))
+    columns = {
+        "x": x,
+        "y": y,
+        "set": pd.Categorical.from_codes(np.tile(family_codes, len(order)), families),
+        "nobs": np.repeat(scores.nobs[order].astype(np.int64), len(families)),
+        "statistic": statistic.ravel(),
+        "coefficient": (statistic / monotone).ravel(),
+        "pvalue": by_row(scores.pvalue),
+        "log_pvalue": by_row(scores.log_pvalue),
+        "pvalue_adj": by_row(findings.pvalue_adj),
+        "reject": by_row(findings.reject),
+        "method": _used(method_codes.astype(np.int8)[by_row(scores.method)], methods),
+        "note": by_pair(note_codes[order], pd.CategoricalDtype(texts)),
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def wide_frame(findings: Findings, value: str, family: int) -> pd.DataFrame:
+    """One value, left terms by right terms."""
+    mirror = family if value == "nobs" else _mirror_family(findings.options.sets, family)
+    values = values_of(findings, value, family)
+    mirrored = None if mirror is None else values_of(findings, value, mirror)
+    grid = findings.pairs.grid(values, mirrored, False if value == "reject" else np.nan)
+    labels, pairs = _labels(findings), findings.pairs
+    return pd.DataFrame(
+        grid, labels[pairs.left].rename("x"), labels[pairs.right].rename("y"), copy=False
+    )
+
+
+def values_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
+    """A column of the long frame for one family, in the order of the pairs."""
+    scores, sets = findings.scores, findings.options.sets
+    if not isinstance(value, str) or value not in VALUES:
+        raise ValueError(f"value must be one of {', '.join(VALUES)}; got {value!r}.")
+    if value == "nobs":
+        return scores.nobs
+    if value not in ("statistic", "coefficient"):
+        return getattr(scores if value in ("pvalue", "log_pvalue") else findings, value)[:, family]
+    if family == len(sets):
+        raise ValueError(
+            f"The combined test has no {value}. Name a set, as in set={sets[0].name!r}."
+        )
+    return scores.statistic[:, family] / (sets[family].monotone if value == "coefficient" else 1)
+
+
+def _labels(findings: Findings) -> pd.Index:
+    """The user's own labels. One that pandas would take for a missing value becomes text."""
+    labels = [c.name if pd.isna(c.label) is True else c.label for c in findings.columns]
+    return pd.Index(labels, dtype=object, tupleize_cols=False).infer_objects()
+
+
+def _used(codes: NDArray[np.int8], names: pd.Index) -> pd.Categorical:
+    """As ``remove_unused_categories``, which sorts a copy of the codes."""
+    used = np.array([code in codes for code in range(len(names))])
+    return pd.Categorical.from_codes((np.cumsum(used, dtype=np.int8) - 1)[codes], names[used])
+
+
+def _mirror_family(sets: tuple[PatternSet, ...], family: int) -> int | None:
+    """The family whose values for ``x ~ y`` are this one's for ``y ~ x``, if it was tested."""
+    identities = [(s.row, s.pattern_weights, s.two_sided) for s in sets]
+    mirrored = [(s.row, s.pattern_weights, s.two_sided) for s in map(_swap_sides, sets)]
+    if family == len(sets):
+        return family if set(mirrored) == set(identities) else None
+    candidates = (family, *range(len(sets)))
+    return next((other for other in candidates if identities[other] == mirrored[family]), None)
+
+
+def _swap_sides(pattern_set: PatternSet) -> PatternSet:
+    """Swapping the sides inverts every pattern, which exchanges D and E."""
+    row = dict(zip(BASE, pattern_set.row, strict=True))
+    row["D"], row["E"] = row["E"], row["D"]
+    weights = pattern_set.pattern_weights
+    if weights is not None:
+        weight = dict(zip(patterns_of_length(4), weights, strict=True))
+        weights = tuple(weight["".join(str(p.index(d) + 1) for d in "1234")] for p in weight)
+    return replace(pattern_set, row=tuple(row.values()), pattern_weights=weights)

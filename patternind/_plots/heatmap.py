@@ -1,0 +1,185 @@
+"""A heat map of a batch of pairs."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._batch.tables import values_of
+from patternind._plots.canvas import DIVERGING, get_axes, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from patternind._batch.findings import Findings
+
+_Floats = NDArray[np.float64]
+
+_TITLES = {"pvalue_adj": "adjusted p-value", "pvalue": "p-value", "coefficient": "coefficient"}
+_EXPONENTS = (3, 5, 10, 20, 50, 100)
+_NOT_SIGNIFICANT = "#E4E4E4"
+_MOST_LABELLED = 50  # in a figure of the default size
+
+# Lengths in points.
+_LEAST_CELL = 2.5
+_LEAST_CELL_WITH_BORDER = 7
+_LEAST_CELL_WITH_NUMBER = (29, 12)
+_LEAST_FONT, _FONT = 6, 9
+
+
+def plot_heatmap(
+    findings: Findings, value: str, family: int, reorder: bool | None, ax: Axes | None
+) -> Axes:
+    """Colour each pair by one value, with x down the rows and y across."""
+    if not isinstance(value, str) or value not in _TITLES:
+        raise ValueError(f"value must be one of {', '.join(_TITLES)}; got {value!r}.")
+    pairs, values = findings.pairs, values_of(findings, value, family)
+    shape = len(pairs.left), len(pairs.right)
+    ax = get_axes(ax, _figure_size(*shape))
+
+    significant = findings.reject[:, family]
+    evidence = np.where(significant, -findings.scores.log_pvalue[:, family], 0)
+    evidence = pairs.grid(evidence, evidence, 0.0)
+    square = np.array_equal(pairs.left, pairs.right)
+    if reorder is None:
+        reorder = max(shape) > _MOST_LABELLED
+    rows, columns = _arrange(evidence, square) if reorder else map(np.arange, shape)
+    grid = pairs.grid(values, values, np.nan)[np.ix_(rows, columns)]
+
+    # Labels and the colour bar have yet to take their share of the axes.
+    height, width = 0.8 * np.array([ax.bbox.height, ax.bbox.width]) * 72 / ax.figure.dpi
+    if square:
+        height = width = min(height, width)
+    cell_height, cell_width = height / shape[0], width / shape[1]
+    steps = math.ceil(_LEAST_CELL / cell_height), math.ceil(_LEAST_CELL / cell_width)
+    image = _draw(ax, _pool(grid, steps, value), steps, value, findings.correction.alpha)
+    ax.set(xlim=(-0.5, shape[1] - 0.5), ylim=(shape[0] - 0.5, -0.5))
+    ax.set_aspect("equal" if square else "auto")
+    if min(cell_height, cell_width) >= _LEAST_CELL_WITH_BORDER:
+        ax.hlines(np.arange(1, shape[0]) - 0.5, -0.5, shape[1] - 0.5, "white", linewidth=0.7)
+        ax.vlines(np.arange(1, shape[1]) - 0.5, -0.5, shape[0] - 0.5, "white", linewidth=0.7)
+    if cell_width >= _LEAST_CELL_WITH_NUMBER[0] and cell_height >= _LEAST_CELL_WITH_NUMBER[1]:
+        _write_numbers(ax, image, grid, value)
+
+    for axis, terms, strength, cell, side in (
+        (ax.yaxis, pairs.left[rows], evidence.max(axis=1)[rows], cell_height, "x"),
+        (ax.xaxis, pairs.right[columns], evidence.max(axis=0)[columns], cell_width, "y"),
+    ):
+        _label(axis, [findings.columns[term].name for term in terms], strength, cell)
+        if len(terms) > _MOST_LABELLED:
+            side += f": {len(terms):,} columns{', reordered by dependence' if reorder else ''}"
+        axis.set_label_text(side)
+    ax.set_title(_title(findings, family, steps), fontsize="medium")
+    return ax
+
+
+def _figure_size(n_rows: int, n_columns: int) -> tuple[float, float]:
+    def inches(count: int) -> float:
+        return min(0.55 * count, max(5.5, min(0.13 * count, 7)))
+
+    return max(inches(n_columns), 3) + 2.4, max(inches(n_rows), 1.8) + 1.5
+
+
+def _arrange(evidence: _Floats, square: bool) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Orders that gather the dependent pairs: in clusters on the diagonal, or else in a corner."""
+    if not square:
+        rows, columns = (np.argsort(-evidence.max(axis=axis), kind="stable") for axis in (1, 0))
+        return rows, columns
+    from scipy.cluster.hierarchy import leaves_list, linkage
+    from scipy.spatial.distance import squareform
+
+    linked = evidence.any(axis=0)
+    order = np.flatnonzero(linked)
+    if len(order):
+        distances = 1 / (1 + squareform(evidence[np.ix_(order, order)], checks=False))
+        order = order[leaves_list(linkage(distances, "average"))]
+    order = np.concatenate([order, np.flatnonzero(~linked)])
+    return order, order
+
+
+def _pool(grid: _Floats, steps: tuple[int, int], value: str) -> _Floats:
+    """Merge cells too small to see, keeping the strongest: resampling would lose lone pairs."""
+    highest = lowest = grid
+    for axis, step in enumerate(steps):
+        starts = np.arange(0, grid.shape[axis], step)
+        highest = np.fmax.reduceat(highest, starts, axis)
+        lowest = np.fmin.reduceat(lowest, starts, axis)
+    return np.where(highest >= -lowest, highest, lowest) if value == "coefficient" else lowest
+
+
+def _draw(ax: Axes, cells: _Floats, steps: tuple[int, int], value: str, alpha: float) -> Any:
+    from matplotlib import colormaps
+    from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
+
+    if value == "coefficient":
+        limit = np.fmax.reduce(np.abs(cells), axis=None, initial=1e-3)
+        colours, norm = colormaps[DIVERGING], Normalize(-limit, limit)
+    else:
+        least = np.fmin.reduce(cells, axis=None, initial=1)
+        exponents = [e for e in reversed(_EXPONENTS) if least <= 10.0**-e < alpha]
+        # A p-value on a boundary belongs to the class below it.
+        bounds = np.nextafter([-1, *(10.0**-e for e in exponents), alpha, 1], 2)
+        shades = colormaps["viridis"](np.linspace(0.05, 0.8, len(exponents) + 1))
+        colours = ListedColormap([*shades, _NOT_SIGNIFICANT])
+        norm = BoundaryNorm(bounds, colours.N)
+    bottom, right = np.multiply(cells.shape, steps) - 0.5
+    image = ax.imshow(
+        cells,
+        colours.with_extremes(bad="white"),
+        norm,
+        interpolation="nearest",
+        interpolation_stage="rgba",
+        origin="upper",
+        extent=(-0.5, right, bottom, -0.5),
+    )
+    bar = ax.figure.colorbar(image, ax=ax, label=_TITLES[value], fraction=0.04, pad=0.03)
+    if value != "coefficient":
+        labels = ["0", *(f"$10^{{-{e}}}$" for e in exponents), f"{alpha:g}", "1"]
+        bar.set_ticks(bounds.tolist(), labels=labels)
+        bar.ax.invert_yaxis()
+    ax.grid(False)
+    return image
+
+
+def _write_numbers(ax: Axes, image: Any, grid: _Floats, value: str) -> None:
+    for row, column in np.argwhere(~np.isnan(grid)):
+        number = grid[row, column]
+        if value == "coefficient" or number >= 0.01:
+            text = f"{number:.2f}" if abs(number) >= 0.1 else f"{number:.3f}"
+        else:
+            text = f"{number:.0e}".replace("e-0", "e-") if number >= 1e-99 else "<1e-99"
+        light = np.dot(image.to_rgba(number)[:3], (0.3, 0.59, 0.11)) > 0.5
+        colour = "black" if light else "white"
+        ax.text(column, row, text, color=colour, fontsize=7, ha="center", va="center")
+
+
+def _label(axis: Any, names: list[str], strength: _Floats, cell: float) -> None:
+    """Name every column if there is room, and otherwise the most dependent ones that fit."""
+    size = min(_FONT, 0.9 * cell) if cell >= _LEAST_FONT else _LEAST_FONT + 1
+    gap = 1 if cell >= _LEAST_FONT else math.ceil(1.25 * size / cell)
+    free = np.ones(len(names), bool)
+    ticks = []
+    for position in np.argsort(-strength, kind="stable").tolist():
+        if free[position]:
+            ticks.append(position)
+            free[max(0, position - gap + 1) : position + gap] = False
+    ticks.sort()
+    labels = [literal(names[position], 22) for position in ticks]
+    turned = axis.axis_name == "x" and 0.65 * size * max(map(len, labels)) > cell
+    axis.set_ticks(ticks, labels, fontsize=size, rotation=90 if turned else 0)
+
+
+def _title(findings: Findings, family: int, steps: tuple[int, int]) -> str:
+    name, correction = literal(findings.families[family], 22), findings.correction
+    lines = [
+        f"{findings.reject[:, family].sum():,} of {findings.n_tested:,} pairs dependent "
+        f"at {correction.alpha:g} (set: {name})"
+    ]
+    if findings.n_tested < len(findings.pairs):
+        lines.append("white: not tested")
+    if max(steps) > 1:
+        lines.append(f"a cell shows the strongest of {steps[0] * steps[1]:,} pairs")
+    return f"{lines[0]}\n{'; '.join(lines[1:])}".strip()

@@ -1,0 +1,121 @@
+import os
+import pickle
+import signal
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+from patternind import pairwise_test
+from patternind._batch import pace
+from tests.batch.frames import mixed, noise, untidy
+
+distributed = pytest.importorskip("distributed")
+
+PERMUTATIONS = {"method": "permutation", "n_resamples": 499, "rng": 7}
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(autouse=True)
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(pace, "_MOST_PAIRS_A_BLOCK", 4)
+
+
+def wait_until_no_tasks(client):
+    deadline = time.monotonic() + 30
+    while client.cluster.scheduler.tasks and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert not client.cluster.scheduler.tasks
+
+
+@pytest.mark.parametrize("options", [{}, PERMUTATIONS, {"ties": "random", "rng": 1, "sets": "all"}])
+def test_identical_to_the_local_table(client, options):
+    with pytest.warns(UserWarning, match="could not be tested"):
+        local, remote = (pairwise_test(untidy(), client=c, **options) for c in (None, client))
+    assert_frame_equal(remote.summary_frame(), local.summary_frame(), check_exact=True)
+    wait_until_no_tasks(client)
+    assert pickle.dumps(remote)  # A client would not pickle.
+
+
+def test_a_task_carries_only_the_ranks_of_its_own_columns(client, monkeypatch):
+    tasks, submit = [], client.submit
+    monkeypatch.setattr(
+        client, "submit", lambda task, **kw: tasks.append(task) or submit(task, **kw)
+    )
+    rows = 5000
+    pairwise_test(noise(rows, 8), sets="B", client=client)
+    blocks = [task.args[0] for task in tasks]
+    assert sum(len(block.left) for block in blocks) == 28
+    for task, block in zip(tasks, blocks, strict=True):
+        needed = len(np.union1d(block.left, block.right))
+        assert len(block.ranks) == needed < 8
+        assert 0 < len(pickle.dumps(task)) - 4 * rows * needed < 2000
+
+
+def test_long_columns_give_no_warning_of_a_large_graph(client):
+    data = noise(1_400_000, 2)
+    assert pairwise_test(data, sets="B", client=client).summary_frame()["nobs"].item() == len(data)
+
+
+def test_an_error_or_ctrl_c_leaves_no_task_behind(client, monkeypatch):
+    with pytest.raises(ValueError, match="has ties"):
+        pairwise_test(mixed(), ties="raise", client=client)
+    wait_until_no_tasks(client)
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(distributed.Future, "result", interrupt)
+    with pytest.raises(KeyboardInterrupt) as held:  # as a notebook holds the last traceback
+        pairwise_test(noise(100, 30), client=client)
+    wait_until_no_tasks(client)
+    del held
+
+
+def test_a_closed_client_is_refused(client):
+    closed = distributed.Client(client.cluster, set_as_default=False)
+    closed.close()
+    with pytest.raises(ValueError, match="client is closed"):
+        pairwise_test(mixed(), client=closed)
+
+
+def test_killing_a_worker_in_mid_run_changes_nothing(client):
+    data = pd.concat([mixed(200), noise(200, 9)], axis=1)
+    pids, finished, killed = client.run(os.getpid), [], []
+
+    class Killer(distributed.SchedulerPlugin):
+        """Kills the worker that holds the third result, before the client has fetched it."""
+
+        def transition(self, key, start, finish, *args, **kwargs):
+            if (start, finish) == ("processing", "memory"):
+                finished.append(key)
+                if len(finished) == 3:
+                    killed.append(kwargs["worker"])
+                    os.kill(pids[kwargs["worker"]], getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    client.cluster.scheduler.add_plugin(Killer(), name="killer")
+    remote = pairwise_test(data, client=client, **PERMUTATIONS).summary_frame()
+    client.cluster.scheduler.remove_plugin("killer")
+    assert killed[0] not in client.nthreads()
+    assert finished.count(finished[2]) == 2
+    local = pairwise_test(data, **PERMUTATIONS).summary_frame()
+    assert_frame_equal(remote, local, check_exact=True)
+    client.wait_for_workers(2, timeout=60)  # Its replacement must be up before the cluster closes.

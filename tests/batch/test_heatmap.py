@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from patternind import pairwise_test
+from tests.batch.frames import mixed, noise, untidy
+
+figure = pytest.importorskip("matplotlib.figure")
+
+
+@pytest.fixture
+def ax():
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    return FigureCanvasAgg(figure.Figure((7.5, 7), layout="constrained")).figure.subplots()
+
+
+def names(axis):
+    return [label.get_text() for label in axis.get_ticklabels()]
+
+
+def assert_labels_apart(ax):
+    ax.figure.canvas.draw()
+    for axis in (ax.xaxis, ax.yaxis):
+        boxes = [label.get_window_extent() for label in axis.get_ticklabels()]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize(("value", "name"), [("pvalue_adj", None), ("coefficient", "C")])
+def test_few_columns_show_the_matrix_with_every_name_and_number(ax, value, name):
+    with pytest.warns(UserWarning, match="could not be tested"):
+        result = pairwise_test(untidy())
+    assert result.plot(value, name, ax=ax) is ax
+    assert_array_equal(ax.images[0].get_array().filled(np.nan), result.matrix(value, name))
+    assert names(ax.xaxis) == names(ax.yaxis) == list(untidy())
+    assert len(ax.texts) == 20
+    assert "white: not tested" in ax.get_title()
+    assert_labels_apart(ax)
+
+
+def test_grey_means_not_rejected(ax):
+    result = pairwise_test(mixed(), alpha=0.3)
+    image = result.plot(ax=ax).images[0]
+    coloured = np.ptp(image.to_rgba(image.get_array())[..., :3], axis=-1) > 0
+    assert_array_equal(coloured, result.matrix("reject"))
+
+
+@pytest.mark.parametrize("reorder", [None, False])
+def test_a_lone_pair_among_five_hundred_columns_is_visible_and_named(ax, reorder):
+    data = noise(40, 500)
+    data["c401"] = data["c77"]
+    pairwise_test(data, sets="B", alpha=1e-4).plot(ax=ax, reorder=reorder)
+    assert_labels_apart(ax)
+    row = ax.get_yticks()[names(ax.yaxis).index("c77")]
+    column = 401 if reorder is False else 1 - row
+    x, y = ax.transData.transform((column, row)).astype(int)
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
+    near = pixels[y - 4 : y + 5, x - 4 : x + 5, :3]
+    assert np.count_nonzero(np.ptp(near, axis=-1) > 30) >= 4
+
+
+def test_reordering_gathers_groups(ax):
+    data = noise(80, 12)
+    for i in range(3, 12):
+        data[f"c{i}"] = data[f"c{i % 3}"] + 0.2 * data[f"c{i}"]
+    result = pairwise_test(data, sets="B")
+    order = names(result.plot(ax=ax, reorder=True).xaxis)
+    assert np.count_nonzero(np.diff([int(name[1:]) % 3 for name in order])) == 2
+    assert_array_equal(
+        ax.images[0].get_array().filled(np.nan), result.matrix("pvalue_adj").loc[order, order]
+    )
+
+
+def test_one_against_many_puts_the_strongest_first(ax):
+    data = noise(40, 300).assign(y=lambda d: d["c200"] ** 2)
+    pairwise_test(data, "y ~ .", "B").plot(ax=ax)
+    assert (names(ax.yaxis), names(ax.xaxis)[0]) == (["y"], "c200")
+    assert_labels_apart(ax)
+
+
+@pytest.mark.parametrize("value", ["pvalue", "coefficient"])
+def test_nothing_tested_and_names_that_look_like_mathematics(ax, value):
+    with pytest.warns(UserWarning, match="could not be tested"):
+        result = pairwise_test(noise(2, 2).set_axis(["$\\bad$", "b"], axis=1), sets="B")
+    assert_labels_apart(result.plot(value, ax=ax, reorder=True))
+    assert ax.images[0].get_array().mask.all()
+
+
+def test_bad_value():
+    with pytest.raises(ValueError, match="value must be one of pvalue_adj"):
+        pairwise_test(mixed()).plot("nobs")

@@ -1,0 +1,51 @@
+import pandas as pd
+import pytest
+
+from patternind import pairwise_test
+from patternind._batch import schedule
+from patternind._batch.pace import Pace
+from tests.batch.frames import noise
+
+
+def sizes(pace, true_seconds):
+    """The blocks of a run in which each pair takes that long."""
+    found, covered = [], 0
+    for span in pace.blocks():
+        assert span.start == covered < span.stop
+        covered = span.stop
+        found.append(span.stop - span.start)
+        pace.record(found[-1], found[-1] * true_seconds)
+    return found
+
+
+@pytest.mark.parametrize("threads", [1, 2, 64])
+@pytest.mark.parametrize("reliable", [True, False])
+@pytest.mark.parametrize("n_pairs", [1, 7, 100_000])
+def test_blocks_cover_the_batch(n_pairs, threads, reliable):
+    assert sum(sizes(Pace(n_pairs, threads, 1e-4, reliable=reliable), 1e-3)) == n_pairs
+
+
+def test_blocks_shrink_to_a_second_when_pairs_prove_slow():
+    first, *later = sizes(Pace(10_000, 2, 1e-5, reliable=False), 0.125)
+    assert first <= 32
+    assert max(later) == 8
+
+
+def test_blocks_grow_when_pairs_prove_quick():
+    assert len(sizes(Pace(100_000, 1, 1.0, reliable=False), 1e-5)) < 15
+
+
+def test_threads_end_on_short_blocks():
+    found = sizes(Pace(100_000, 2, 1e-4, reliable=True), 1e-4)
+    assert found == sorted(found, reverse=True)
+    assert (found[0], found[-2]) == (10_000, 100)
+
+
+@pytest.mark.parametrize(("tied", "blocks"), [(False, range(1, 2)), (True, range(2, 46))])
+def test_untied_pairs_share_their_permutations_in_one_block(tied, blocks, monkeypatch):
+    calls, score = [], schedule.score_and_time
+    monkeypatch.setattr(schedule, "score_and_time", lambda b: calls.append(b) or score(b))
+    data = noise(30, 10).mask(noise(30, 10, seed=1) > 1.5)
+    data["c9"] = pd.Series(range(30)).clip(lower=int(tied))
+    pairwise_test(data, sets="B", method="permutation", n_resamples=99, n_jobs=2)
+    assert len(calls) in blocks

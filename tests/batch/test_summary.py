@@ -1,0 +1,58 @@
+import re
+
+import pytest
+
+from patternind import pairwise_test
+from tests.batch.frames import mixed, noise, untidy
+
+
+def words(summary):
+    return " ".join(summary.as_text().split())
+
+
+def test_lists_the_strongest_pairs_with_the_frames_numbers():
+    with pytest.warns(UserWarning, match="could not be tested"):
+        result = pairwise_test(untidy())
+    text = words(result.summary(top=3))
+    combined = result.summary_frame().query("set == 'combined'")
+    listed = re.findall(r"(\w+) (\w+) (\d+) (?:B|C|F|DE) \S+ (\S+) (\S+) (yes|no)", text)
+    for cells, row in zip(listed, combined.head(3).itertuples(), strict=True):
+        assert cells[:3] == (row.x, row.y, str(row.nobs))
+        assert tuple(map(float, cells[3:5])) == pytest.approx((row.pvalue, row.pvalue_adj), 0.05, 0)
+        assert (cells[5] == "yes") == row.reject
+    assert f"rejected for {combined['reject'].sum()} of 10 pairs at the 5% level" in text
+    assert "Pairs not tested: 18" in text
+    assert "Not tested (7 pairs): 'same' is constant." in text
+
+
+@pytest.mark.parametrize(("top", "shown"), [(0, 0), (20, 20), (99, 28), (None, 28)])
+def test_top(top, shown):
+    text = pairwise_test(noise(20, 8), sets="B").summary(top).as_text()
+    assert len(re.findall(r"^c\d +c\d", text, re.MULTILINE)) == shown
+
+
+@pytest.mark.parametrize("top", [-1, 0.05, True])
+def test_bad_top(top):
+    with pytest.raises(ValueError, match="top must be"):
+        pairwise_test(noise(20, 2)).summary(top)
+
+
+def test_says_when_permutations_are_too_few_for_the_correction():
+    for n_resamples, said in [(99, True), (999, False)]:
+        result = pairwise_test(mixed(), sets="B", method="permutation", n_resamples=n_resamples)
+        assert ("Raise n_resamples" in words(result.summary())) == said
+
+
+def test_notes_on_columns_are_given_and_stay_few():
+    result = pairwise_test(noise(20, 12).astype(str), sets="B")
+    text = words(result.summary(top=0))
+    assert "'c4'" in text
+    assert "'c5'" not in text
+    assert "7 more columns" in text
+
+
+def test_names_stay_text():
+    summary = pairwise_test(noise(20, 2).set_axis(["<b>", "=1_a"], axis=1)).summary()
+    assert "&lt;b&gt;" in summary.as_html()
+    assert r"1\_a" in summary.as_latex()
+    assert "'=1_a" in summary.as_csv()
