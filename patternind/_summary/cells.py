@@ -33,6 +33,11 @@ def format_number(value: float, decimals: int = 4) -> str:
     return f"{value:.2e}"
 
 
+def format_level(alpha: float) -> str:
+    """A significance level in percent."""
+    return f"{100 * alpha:.6g}%"
+
+
 def printable(text: str) -> str:
     """The text on one line, with control characters spelled out and so made harmless."""
     if text.isprintable():

@@ -1,0 +1,200 @@
+"""What ``pattern_test`` returns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from patternind._options import read_alpha
+from patternind._pair.outcome import Outcome
+from patternind._sets import SetsLike
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from patternind._summary import Summary
+
+
+class PatternTestResult:
+    """The tests of one pair of columns, as returned by `pattern_test`.
+
+    A result holds the ranks of its two columns and no reference to the data. It can be pickled to
+    pass it between processes; to keep one, save its `summary_frame`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from patternind import pattern_test
+    >>> x = np.arange(-20, 20)
+    >>> res = pattern_test({"x": x, "y": (x + 0.25) ** 2}, "x ~ y", sets=["B", "C"])
+    >>> res.nobs, res.n_dropped
+    (40, 0)
+    >>> res.summary_frame(alpha=0.01)["reject"].to_dict()
+    {'B': True, 'C': True}
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @property
+    def statistic(self) -> pd.Series:
+        """The statistic T_n of each set, not multiplied by n. Its mean is 0 under independence."""
+        return self._by_set("statistic", self._outcome.statistics)
+
+    @property
+    def coefficient(self) -> pd.Series:
+        """The statistic, scaled so that a strictly monotone relation gives 1."""
+        return self._by_set("coefficient", self._outcome.coefficients)
+
+    @property
+    def pvalue(self) -> pd.Series:
+        """The p-value of each set on its own. For one verdict, use `pvalue_combined`."""
+        return self._by_set("pvalue", self._outcome.assessment.pvalue[0])
+
+    @property
+    def log_pvalue(self) -> pd.Series:
+        """The natural logarithm of `pvalue`, which stays finite where that underflows."""
+        return self._by_set("log_pvalue", self._outcome.assessment.log_pvalue[0])
+
+    @property
+    def pvalue_combined(self) -> float:
+        """One valid p-value for "any of these sets detects dependence"."""
+        return float(self._outcome.assessment.pvalue_combined[0])
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows used."""
+        return self._outcome.sample.nobs
+
+    @property
+    def n_dropped(self) -> int:
+        """The number of rows left out because they miss a value."""
+        return self._outcome.sample.n_dropped
+
+    @property
+    def method(self) -> str:
+        """The method really used; several, between commas, if the sets needed different ones."""
+        return self._outcome.method
+
+    def critical_values(self, alpha: float = 0.05) -> pd.Series:
+        """The value that each statistic must exceed to reject independence at level ``alpha``.
+
+        Returns
+        -------
+        Series
+            By set, on the scale of `statistic`, from the same null law as `pvalue`. For the
+            two-sided ``"kendall"`` it bounds the absolute value.
+        """
+        return self._by_set("critical_value", self._outcome.critical_values(read_alpha(alpha)))
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The hypotheses, the data, the tests and their verdict at level ``alpha``.
+
+        Returns
+        -------
+        Summary
+            Prints, shows in Jupyter, and has ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
+        """
+        from patternind._summary.pair import summarize
+
+        return summarize(self._outcome, read_alpha(alpha))
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The numbers of the summary, with one row for each set.
+
+        Returns
+        -------
+        DataFrame
+            ``statistic``, ``coefficient``, ``critical_value``, ``pvalue`` and ``log_pvalue``;
+            ``pvalue_se``, the Monte Carlo standard error of a p-value from random permutations;
+            ``reject``, whether ``pvalue <= alpha``; ``method``; ``bahadur_slope``, the statistic
+            over the set's largest eigenvalue, which is largest for the set that this data favours;
+            and, the same in every row, ``nobs``, ``pvalue_combined`` and ``note``, which says how
+            a column was read if that is not plain, as for numbers stored as text.
+        """
+        alpha = read_alpha(alpha)
+        outcome, assessment = self._outcome, self._outcome.assessment
+        columns = {
+            "statistic": outcome.statistics,
+            "coefficient": outcome.coefficients,
+            "critical_value": outcome.critical_values(alpha),
+            "pvalue": assessment.pvalue[0],
+            "log_pvalue": assessment.log_pvalue[0],
+            "pvalue_se": assessment.standard_error[0],
+            "reject": assessment.pvalue[0] <= alpha,
+            "method": outcome.methods,
+            "bahadur_slope": outcome.slopes,
+            "nobs": self.nobs,
+            "pvalue_combined": self.pvalue_combined,
+            "note": " ".join(outcome.notes),
+        }
+        return pd.DataFrame(columns, index=self._index(), copy=True)
+
+    def efficiency(
+        self, alternatives: Any = None, reference: SetsLike | None = None
+    ) -> pd.DataFrame:
+        """Compare the chosen sets against kinds of dependence.
+
+        A set with efficiency 2 needs half the rows of the reference for the same power. The theory
+        is local, that is for weak dependence, and assumes no ties. It does not use your data: for
+        that, see the ``bahadur_slope`` of `summary_frame`.
+
+        Parameters
+        ----------
+        alternatives : optional
+            One or several, each as in `patternind.efficiency`. The default is the named families.
+        reference : str, optional
+            The set whose efficiency is 1. The default is B if it was chosen, or else the first.
+
+        Returns
+        -------
+        DataFrame
+            Alternatives by sets. NaN for a set that the theory does not cover, such as "kendall".
+        """
+        return self._outcome.efficiency(alternatives, reference)
+
+    def plot(
+        self,
+        kind: str = "dependence",
+        ax: Axes | None = None,
+        *,
+        set: str | None = None,
+        alpha: float = 0.05,
+    ) -> Axes:
+        """Draw the result. This needs matplotlib.
+
+        Parameters
+        ----------
+        kind : {"dependence", "null", "patterns", "direction"}
+            The ranks over a map of where rows are denser or sparser than under independence; the
+            null law of one statistic with its observed value; the 24 pattern frequencies; or the
+            dependence that one set is most sensitive to.
+        ax : matplotlib Axes, optional
+            Where to draw. The default is a new figure.
+        set : str, optional
+            Which set. The default is for ``"null"`` the one with the smallest p-value, and for
+            ``"direction"`` the one with the largest observed Bahadur slope.
+        alpha : float
+            For ``"null"``: the level whose critical value is marked.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from patternind._plots.pair import plot_outcome
+
+        return plot_outcome(self._outcome, kind, ax, set, read_alpha(alpha))
+
+    def __repr__(self) -> str:
+        from patternind._summary.pair import one_line
+
+        return f"<{type(self).__name__} {one_line(self._outcome)}>"
+
+    def _index(self) -> pd.Index:
+        return pd.Index(self._outcome.names, name="set")
+
+    def _by_set(self, name: str, values: ArrayLike) -> pd.Series:
+        return pd.Series(np.array(values), index=self._index(), name=name)

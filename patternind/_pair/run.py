@@ -1,0 +1,129 @@
+"""From a table and a formula to a result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from patternind._input import Column, caller_context, read_pair
+from patternind._null.assess import REFUSED, assess, refusal
+from patternind._options import Options, read_options
+from patternind._pair.outcome import Outcome
+from patternind._pair.result import PatternTestResult
+from patternind._pair.sample import read_sample
+from patternind._sets import DEFAULT_SETS, SetsLike
+from patternind._statistics import count_pairs
+
+
+def pattern_test(
+    data: Any,
+    formula: str,
+    sets: SetsLike = DEFAULT_SETS,
+    *,
+    method: str = "auto",
+    ties: str = "average",
+    missing: str = "drop",
+    n_resamples: int = 9999,
+    rng: Any = None,
+    n_jobs: int | None = None,
+) -> PatternTestResult:
+    """Test whether two columns are independent, against every kind of dependence.
+
+    Any four rows, read from the smallest x to the largest, put their y in one of 24 orders, called
+    patterns. Under independence these are equally likely. Each test compares the frequency of one
+    set of patterns with its share of the 24.
+
+    Parameters
+    ----------
+    data : DataFrame, mapping of names to arrays, Polars or Arrow table
+        It is never changed. Numbers, dates, durations and ordered categories are ranked in their
+        own type.
+    formula : str
+        ``"x ~ y"``. A side is a column, in backticks if need be, or an expression such as
+        ``np.abs(y)`` or ``I(a / b)``. A formula is code: do not take one from an untrusted source.
+    sets : str, sequence or dict
+        Any of ``"B"``, ``"C"``, ``"D"``, ``"E"``, ``"F"``, ``"DE"`` and ``"rho*"``, or ``"all"``
+        for these seven; ``"hoeffding"``, ``"bkr"`` or ``"kendall"``; or your own statistics by
+        name, as in ``{"mine": {"B": 1, "C": 2}}`` or ``{"peaks": ["132", "231"]}``.
+    method : {"auto", "asymptotic", "permutation", "exact"}
+        Where p-values come from. ``"auto"`` holds its level at any size and with any ties, and
+        gives the same answer on every call. ``"asymptotic"`` is the limit law given the ties,
+        which rejects too often in small samples. ``"exact"`` refuses where it cannot deliver.
+    ties : {"average", "random", "raise"}
+        Average the statistics over every way of breaking the ties, break them once at random, or
+        refuse them.
+    missing : {"drop", "raise"}
+        Leave out the rows that miss either value, or refuse them.
+    n_resamples : int
+        The number of random permutations, where those are used.
+    rng : int, numpy.random.Generator or None
+        Seeds the permutations and ``ties="random"``, through `numpy.random.default_rng`.
+    n_jobs : int or None
+        Threads. None uses the available cores when the work is large enough to gain. The result
+        never depends on it.
+
+    Returns
+    -------
+    PatternTestResult
+        Start with its ``summary()``, ``pvalue_combined`` and ``plot()``.
+
+    Raises
+    ------
+    ValueError, TypeError
+        If a column has no order or is constant, fewer than four rows are complete, or the formula
+        or an option is not valid.
+
+    See Also
+    --------
+    pairwise_test : Many pairs at once, with a correction for multiple testing.
+
+    References
+    ----------
+    L. Baringhaus and R. Grübel, "Efficiency of pattern-based independence test".
+
+    Examples
+    --------
+    Income rises with age and then falls, which leaves the two nearly uncorrelated.
+
+    >>> from statsmodels.datasets import anes96
+    >>> res = pattern_test(anes96.load_pandas().data, "age ~ income")
+    >>> res.statistic.round(4).to_dict()
+    {'B': 0.0108, 'C': 0.0076, 'F': 0.0146, 'DE': 0.0252}
+    >>> res.pvalue_combined < 1e-4
+    True
+    """
+    options = read_options(
+        sets,
+        method=method,
+        ties=ties,
+        missing=missing,
+        n_resamples=n_resamples,
+        rng=rng,
+        n_jobs=n_jobs,
+    )
+    return test_columns(*read_pair(data, formula, caller_context()), options)
+
+
+def test_columns(x: Column, y: Column, options: Options) -> PatternTestResult:
+    """Test two columns that have been read already."""
+    sample = read_sample(x, y, options)
+    counted = count_pairs(
+        sample.ranks_to_test(options), np.array([0]), np.array([1]), options.sets, options.n_jobs
+    )
+    margins = counted.margins[counted.x_margin[0]], counted.margins[counted.y_margin[0]]
+    assessment = assess(
+        counted.statistics,
+        counted.margins,
+        counted.x_margin,
+        counted.y_margin,
+        options.sets,
+        method=options.method,
+        n_resamples=options.n_resamples,
+        seed=options.seed,
+        n_jobs=options.n_jobs,
+    )
+    if REFUSED in assessment.method:
+        reason = refusal(*margins, options.sets, options.method)
+        raise ValueError(f"Cannot test {x.name!r} against {y.name!r}. {reason}")
+    return PatternTestResult(Outcome(sample, options, margins, counted.statistics[0], assessment))

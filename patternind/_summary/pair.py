@@ -1,0 +1,183 @@
+"""The summary of one pair."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from patternind._null.assess import DESCRIPTIONS
+from patternind._summary.cells import format_level, format_number, format_pvalue, printable
+from patternind._summary.parts import Facts, Part, Prose, Table
+from patternind._summary.summary import Summary
+
+if TYPE_CHECKING:
+    from patternind._margins import Margin
+    from patternind._pair.outcome import Outcome
+
+_ALTERNATIVES = ("gaussian", "clayton", "fgm", "gfgm", "opt_c")
+_TIES = {"average": "averaged", "random": "broken at random"}
+
+
+def summarize(outcome: Outcome, alpha: float) -> Summary:
+    """Describe the test, in the order in which a reader asks: what, on what, and with what end."""
+    sample = outcome.sample
+    x, y = outcome.margins
+    if outcome.options.ties == "random":
+        x, y = sample.margin(sample.x), sample.margin(sample.y)
+    tied = bool(x.n_tied or y.n_tied)
+    critical = outcome.critical_values(alpha)
+    parts: list[Part] = [
+        _data(outcome, x, y, tied),
+        _hypotheses(outcome),
+        _tests(outcome, critical, alpha),
+        Prose([_verdict(outcome, alpha)]),
+    ]
+    notes = [*_data_notes(outcome, tied), *_law_notes(outcome), *_set_notes(outcome)]
+    if np.isinf(critical).any():
+        notes.append(f"With no critical value, a set cannot reach {format_level(alpha)} here.")
+    if outcome.reference is not None:
+        parts.append(_efficiencies(outcome))
+        notes.append(_efficiency_note(outcome, alpha))
+    return Summary("Pattern Test of Independence", [*parts, Prose(notes, numbered=True)])
+
+
+def one_line(outcome: Outcome) -> str:
+    """The gist, for a ``repr``."""
+    sample = outcome.sample
+    gist = (
+        f"{sample.x.name} ~ {sample.y.name}: sets={','.join(outcome.names)} nobs={sample.nobs} "
+        f"pvalue_combined={_combined(outcome)}"
+    )
+    return printable(f"{gist} ({' '.join(outcome.notes)})" if outcome.notes else gist)
+
+
+def _combined(outcome: Outcome) -> str:
+    assessment = outcome.assessment
+    return format_pvalue(assessment.pvalue_combined[0], assessment.log_pvalue_combined[0])
+
+
+def _data(outcome: Outcome, x: Margin, y: Margin, tied: bool) -> Facts:
+    sample = outcome.sample
+    return Facts(
+        [
+            ("X (left side)", sample.x.name),
+            ("Y (right side)", sample.y.name),
+            ("Method", outcome.method),
+            ("Ties", _TIES[outcome.options.ties] if tied else "none"),
+        ],
+        [
+            ("No. Observations", f"{sample.nobs:,}"),
+            ("Rows dropped (missing)", f"{sample.n_dropped:,}"),
+            ("Distinct values of X", f"{x.n_distinct:,}"),
+            ("Distinct values of Y", f"{y.n_distinct:,}"),
+        ],
+    )
+
+
+def _hypotheses(outcome: Outcome) -> Facts:
+    x, y = outcome.sample.x.name, outcome.sample.y.name
+    if any(pattern_set.consistent for pattern_set in outcome.sets):
+        how = "in any way, monotone or not"
+    elif all(pattern_set.two_sided for pattern_set in outcome.sets):
+        how = "with a rising or a falling trend"
+    else:
+        how = "in a way that the statistics below respond to"
+    return Facts(
+        [
+            ("Null hypothesis", f"{x} and {y} are independent."),
+            ("Alternative", f"They are dependent, {how}."),
+        ]
+    )
+
+
+def _tests(outcome: Outcome, critical: np.ndarray, alpha: float) -> Table:
+    assessment = outcome.assessment
+    columns = {
+        "set": outcome.names,
+        "statistic": [format_number(value, 6) for value in outcome.statistics],
+        "coefficient": [format_number(value, 6) for value in outcome.coefficients],
+        f"{format_level(alpha)} crit. value": [
+            "none" if np.isinf(value) else format_number(value, 6) for value in critical
+        ],
+        "p-value": list(map(format_pvalue, assessment.pvalue[0], assessment.log_pvalue[0])),
+    }
+    if not np.isnan(assessment.standard_error).all():
+        columns["MC std err"] = [format_number(value) for value in assessment.standard_error[0]]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    if len(rows) > 1:
+        combined = {"set": "combined", "p-value": _combined(outcome)}
+        rows.append([combined.get(heading, "") for heading in columns])
+    return Table(list(columns), rows)
+
+
+def _verdict(outcome: Outcome, alpha: float) -> str:
+    pvalue = f"{'combined ' if len(outcome.sets) > 1 else ''}p = {_combined(outcome)}"
+    level = f"at the {format_level(alpha)} level ({pvalue})"
+    if outcome.assessment.pvalue_combined[0] <= alpha:
+        return f"Independence is rejected {level}."
+    return f"Independence is not rejected {level}."
+
+
+def _efficiencies(outcome: Outcome) -> Table:
+    assert outcome.reference is not None
+    table = outcome.efficiency(_ALTERNATIVES)
+    rows = [
+        [name, *(f"{value:.2f}" for value in table[name]), format_number(slope)]
+        for name, slope in zip(outcome.names, outcome.slopes, strict=True)
+        if not np.isnan(slope)
+    ]
+    title = f"Efficiency relative to {outcome.reference.name}, by kind of dependence"
+    return Table(["set", *_ALTERNATIVES, "observed slope"], rows, title)
+
+
+def _efficiency_note(outcome: Outcome, alpha: float) -> str:
+    note = (
+        "An efficiency of 2 means half the rows for the same power. The observed slope is the "
+        "approximate Bahadur slope: the statistic over the top eigenvalue"
+    )
+    assessment, best = outcome.assessment, outcome.sets.index(outcome.favoured)
+    significant = max(assessment.pvalue_combined[0], assessment.pvalue[0, best]) <= alpha
+    if significant and np.count_nonzero(~np.isnan(outcome.slopes)) > 1:
+        note += f". By it, this data favours {outcome.names[best]}"
+    return note + ". The theory is local (for weak dependence) and assumes no ties."
+
+
+def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
+    yield from outcome.notes
+    if tied and outcome.options.ties == "random":
+        yield "Ties were broken once, at random: another rng gives another result."
+    elif tied:
+        yield "Each statistic is its mean over all the ways of breaking the ties."
+
+
+def _law_notes(outcome: Outcome) -> Iterator[str]:
+    assessment = outcome.assessment
+    codes = assessment.method[0]
+    for code in dict.fromkeys(codes.tolist()):
+        used = codes == code
+        note = DESCRIPTIONS[code]
+        if not used.all():
+            note = f"For {', '.join(np.array(outcome.names)[used])}: {note}"
+        counts = sorted({int(count) for count in assessment.resamples[0, used] if count > 0})
+        if counts:
+            span = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
+            note += f" Permutations drawn: {span}."
+        yield note
+    if len(codes) > 1:
+        yield "The combined p-value is the smallest one, corrected for having tried several sets."
+
+
+def _set_notes(outcome: Outcome) -> Iterator[str]:
+    for pattern_set in outcome.sets:
+        if pattern_set.two_sided:
+            yield (
+                f"The test of {pattern_set.name} is two-sided: its critical value bounds the "
+                "absolute value. It is not consistent: it can miss dependence without a trend."
+            )
+        elif not pattern_set.consistent:
+            yield (
+                f"The test of {pattern_set.name} is one-sided: it rejects for large values. It is "
+                "not known to be consistent, so it may miss some dependence at any sample size."
+            )

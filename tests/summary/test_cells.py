@@ -1,0 +1,37 @@
+import math
+
+import pytest
+
+from patternind._summary import format_number, format_pvalue, printable
+
+LN10 = math.log(10)
+
+
+@pytest.mark.parametrize(
+    ("pvalue", "log_pvalue", "expected"),
+    [
+        (1.0, 0.0, "1.0000"),
+        (0.001, -3 * LN10, "0.0010"),
+        (0.0004, math.log(0.0004), "4.00e-04"),
+        (1e-300, -300 * LN10, "1.00e-300"),
+        (5e-324, math.log(3.7) - 324 * LN10, "3.70e-324"),
+        (0.0, math.log(2.5) - 12_345_678 * LN10, "2.50e-12345678"),
+        (0.0, math.log(9.999) - 400 * LN10, "1.00e-399"),
+        (0.0, -math.inf, "<1e-307"),
+        (math.nan, math.nan, "n/a"),
+    ],
+)
+def test_pvalues(pvalue, log_pvalue, expected):
+    assert format_pvalue(pvalue, log_pvalue) == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [(-0.0, "0.0000"), (-0.25, "-0.2500"), (-2e-6, "-2.00e-06"), (math.nan, "n/a")],
+)
+def test_numbers(value, expected):
+    assert format_number(value) == expected
+
+
+def test_control_characters_are_spelled_out_and_scripts_are_kept():
+    assert printable("a\n\x1b[31m\u202e年\u3000é") == "a\\n\\x1b[31m\\u202e年\u3000é"

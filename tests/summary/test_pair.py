@@ -1,0 +1,132 @@
+import csv
+import io
+import math
+import re
+
+import numpy as np
+import pytest
+from statsmodels.datasets import anes96
+
+from patternind import pattern_test
+
+
+def words(summary):
+    return " ".join(str(summary).split())
+
+
+def rows_of(summary):
+    return [row for row in csv.reader(io.StringIO(summary.as_csv())) if row]
+
+
+def independent(nobs=60):
+    return dict(zip("xy", np.random.default_rng(0).random((2, nobs)), strict=True))
+
+
+@pytest.fixture(scope="module")
+def res():
+    data = anes96.load_pandas().data
+    data.loc[:2, "age"] = np.nan
+    return pattern_test(data, "age ~ income")
+
+
+def test_it_states_the_question_the_data_and_the_verdict(res):
+    summary = res.summary()
+    for fact in [
+        ["Null hypothesis", "age and income are independent."],
+        ["No. Observations", "941"],
+        ["Rows dropped (missing)", "3"],
+        ["Distinct values of Y", "24"],
+        ["Ties", "averaged"],
+        ["Method", res.method],
+    ]:
+        assert fact in rows_of(summary)
+    assert "Independence is rejected at the 5% level (combined p" in words(summary)
+    assert max(map(len, str(summary).splitlines())) == 78
+
+
+def test_the_table_shows_the_numbers_of_the_frame(res):
+    rows, frame = rows_of(res.summary(0.01)), res.summary_frame(0.01)
+    start = next(k for k, row in enumerate(rows) if "1% crit. value" in row) + 1
+    assert [row[0] for row in rows[start : start + 5]] == [*frame.index, "combined"]
+    shown = np.array([row[1:5] for row in rows[start : start + 4]], float)
+    expected = frame[["statistic", "coefficient", "critical_value", "pvalue"]]
+    np.testing.assert_allclose(shown, expected, rtol=5e-3)
+    assert float(rows[start + 4][4]) == pytest.approx(res.pvalue_combined, rel=5e-3, abs=0)
+
+
+def test_efficiencies_slopes_and_their_limits(res):
+    summary = res.summary()
+    row = [row for row in rows_of(summary) if row[0] == "C"][1]
+    assert (row[1], row[-2]) == ("0.29", "16.00")
+    assert float(row[-1]) == pytest.approx(res.statistic["C"] * 6 / 0.0923938, abs=1e-4)
+    assert "this data favours C" in words(summary)
+    assert "local (for weak dependence) and assumes no ties" in words(summary)
+
+
+def test_one_set_has_a_slope_but_nothing_to_combine_or_favour():
+    text = words(pattern_test({"x": range(30), "y": range(30)}, "x ~ y", "B").summary())
+    assert "observed slope" in text
+    assert "combined" not in text
+    assert "favours" not in text
+
+
+def test_the_verdict_rests_on_the_combined_pvalue():
+    res = pattern_test(independent(), "x ~ y")
+    between = (res.pvalue.min() + res.pvalue_combined) / 2
+    assert res.summary_frame(between).reject.any()
+    assert "Independence is not rejected" in words(res.summary(between))
+    assert "favours" not in words(res.summary(between))
+
+
+def test_a_pvalue_that_underflows_is_printed_from_its_logarithm():
+    res = pattern_test({"x": range(5000), "y": range(5000)}, "x ~ y", "B")
+    mantissa, exponent = re.search(r"p = (\d\.\d\d)e(-\d+)", words(res.summary())).groups()
+    shown = math.log(float(mantissa)) + int(exponent) * math.log(10)
+    assert res.pvalue["B"] == 0
+    assert shown == pytest.approx(res.log_pvalue["B"], abs=0.01)
+
+
+def test_permutations_come_with_their_uncertainty():
+    res = pattern_test(independent(), "x ~ y", method="permutation", n_resamples=1999, rng=0)
+    assert "MC std err" in words(res.summary())
+    assert "1,999" in words(res.summary())
+    assert "MC std err" not in words(pattern_test(independent(), "x ~ y").summary())
+
+
+def test_ties_that_were_broken_are_still_reported():
+    data = {"x": np.arange(40) % 3, "y": np.arange(40)}
+    rows = rows_of(pattern_test(data, "x ~ y", ties="random", rng=0).summary())
+    assert ["Ties", "broken at random"] in rows
+    assert ["Distinct values of X", "3"] in rows
+
+
+def test_own_statistics_state_their_direction_and_their_limits():
+    text = words(pattern_test(independent(), "x ~ y", {"peaks": ["132", "231"]}).summary())
+    assert "peaks is one-sided: it rejects for large values" in text
+    assert "not known to be consistent" in text
+    assert "in any way" not in text
+    mixed = words(pattern_test(independent(), "x ~ y", {"mix": {"B": 1, "C": 1}}).summary())
+    assert "not known" not in mixed
+
+
+def test_kendall_is_two_sided():
+    assert "two-sided" in words(pattern_test(independent(), "x ~ y", "kendall").summary())
+
+
+def test_a_sample_too_small_to_reject():
+    text = words(pattern_test({"x": range(4), "y": range(4)}, "x ~ y").summary())
+    assert "cannot reach 5%" in text
+
+
+def test_how_a_column_was_read_is_noted():
+    data = {"x": [str(k) for k in range(12)], "y": range(12)}
+    assert "'x' is text, and was read as numbers." in words(pattern_test(data, "x ~ y").summary())
+
+
+def test_a_hostile_name_stays_text():
+    name = "=<b>$_"
+    summary = pattern_test({name: range(9), "y": range(9)}, f"`{name}` ~ y").summary()
+    assert name in summary.as_text()
+    assert "<b>" not in summary.as_html()
+    assert "$_" not in summary.as_latex()
+    assert not any(cell.startswith("=") for row in rows_of(summary) for cell in row)
