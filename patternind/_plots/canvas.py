@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from patternind._summary.cells import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from patternind._pair.sample import Sample
 
 # From the palette of Okabe and Ito, which is safe for the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -15,25 +20,28 @@ PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#808080"
 DIVERGING = "RdBu_r"
 
 
+def new_figure(figsize: tuple[float, float]) -> Figure:
+    """A figure that pyplot knows of, so that it shows in a notebook or with ``plt.show()``."""
+    return _load("matplotlib.pyplot").figure(figsize=figsize, layout="constrained")
+
+
 def get_axes(ax: Axes | None, figsize: tuple[float, float] = (6.4, 4.8)) -> Axes:
     """The axes given, or those of a new figure. Call this before importing from matplotlib."""
-    try:
-        from matplotlib.axes import Axes
-    except ImportError as error:
-        raise ImportError(
-            "Plots need matplotlib. Install it with: pip install matplotlib "
-            '(it is the extra "patternind[plot]").'
-        ) from error
-    if ax is None:
-        from matplotlib import pyplot
+    check_axes(ax)
+    return new_figure(figsize).add_subplot() if ax is None else ax
 
-        return pyplot.subplots(figsize=figsize, layout="constrained")[1]
-    if not isinstance(ax, Axes):
+
+def check_axes(ax: object) -> None:
+    """Fail now, before any long work, if there will be nothing to draw on."""
+    if not isinstance(ax, _load("matplotlib.axes").Axes | None):
         raise TypeError(
             "ax must be one matplotlib Axes, as from `fig, ax = plt.subplots()`; "
             f"got {type(ax).__name__}."
         )
-    return ax
+
+
+def pair_title(sample: Sample) -> str:
+    return f"{literal(sample.x.name, 26)} ~ {literal(sample.y.name, 26)}"
 
 
 def literal(text: str, longest: int = 60) -> str:
@@ -43,3 +51,14 @@ def literal(text: str, longest: int = 60) -> str:
         tail = (longest - 1) // 2
         text = f"{text[: longest - 1 - tail]}\N{HORIZONTAL ELLIPSIS}{text[len(text) - tail :]}"
     return text.replace("$", r"\$")
+
+
+def _load(module: str) -> ModuleType:
+    try:
+        import_module("matplotlib")
+    except ImportError as error:
+        raise ImportError(
+            "Plots need matplotlib, which is the extra patternind[plot]. "
+            "Install it with: pip install matplotlib"
+        ) from error
+    return import_module(module)

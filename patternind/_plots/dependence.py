@@ -1,0 +1,117 @@
+"""The rank plot, over a map of where rows are denser or sparser than under independence."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from patternind._plots.canvas import DIVERGING, get_axes, literal
+from patternind._plots.rank_axis import Floats, Integers, RankAxis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+
+    from patternind._pair.sample import Sample
+
+_STRIPS = 128
+_MOST_POINTS = 2000
+_LEAST_RANGE = 5.0  # standard errors
+_CHANCE = 2.0  # standard errors; up to here the map stays nearly white
+
+
+def plot_dependence(sample: Sample, ax: Axes | None) -> Axes:
+    ax = get_axes(ax, (6.4, 5.2))
+    x, y = RankAxis.of(sample, sample.x), RankAxis.of(sample, sample.y)
+    x_edges, y_edges, scores = departure(x, y)
+    limit = max(_LEAST_RANGE, np.abs(scores).max())
+    mesh = ax.pcolormesh(
+        x_edges, y_edges, scores.T, cmap=_colours(limit), vmin=-limit, vmax=limit, rasterized=True
+    )
+    bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((1.04, 0, 0.045, 1)))
+    bar.set_label("excess of rows over independence (std. errors)")
+
+    shown = _draw_points(ax, x, y)
+    rows = f"{sample.nobs:,} rows"
+    ax.set_title(rows if shown == sample.nobs else f"{rows}, {shown:,} drawn", fontsize="medium")
+    for axis, rank_axis in ((ax.xaxis, x), (ax.yaxis, y)):
+        positions, labels = rank_axis.ticks()
+        axis.set_ticks(positions, [literal(label, 26) for label in labels])
+        axis.set_label_text(f"{literal(rank_axis.landmarks.name, 44)} (rank scale)")
+    _slant_crowded_labels(ax)
+    ax.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1)
+    ax.grid(False)
+    return ax
+
+
+def departure(x: RankAxis, y: RankAxis) -> tuple[Floats, Floats, Floats]:
+    """Edges of the strips on each axis, and a standard score for each cell.
+
+    A cell's score is a weighted count of the rows around it, less its mean over all pairings of
+    the two columns, over its standard deviation.
+    """
+    nobs = len(x.classes)
+    (x_strips, x_bounds), (y_strips, y_bounds) = _strips(x), _strips(y)
+    shape = len(x_bounds) - 1, len(y_bounds) - 1
+    table = np.bincount(x_strips * shape[1] + y_strips, minlength=shape[0] * shape[1])
+    scores = _windows(x_bounds) @ table.reshape(shape) @ _windows(y_bounds).T
+    return x_bounds / nobs, y_bounds / nobs, scores * np.sqrt(nobs - 1)
+
+
+def _strips(axis: RankAxis) -> tuple[Integers, Integers]:
+    """The strip of each row, and the rows below each edge. No edge falls inside a tie class."""
+    bounds = axis.bounds
+    even = np.linspace(0, bounds[-1], _STRIPS + 1)
+    above = np.searchsorted(bounds, even)
+    below = np.searchsorted(bounds, even, side="right") - 1
+    wide = bounds[above] - bounds[below] >= bounds[-1] / _STRIPS
+    cuts = np.union1d(above, below[wide])
+    strip_of_class = np.repeat(np.arange(len(cuts) - 1, dtype=np.int32), np.diff(cuts))
+    return strip_of_class[axis.classes], bounds[cuts]
+
+
+def _windows(bounds: Integers) -> Floats:
+    """A Gaussian window around each strip, centred and scaled to norm 1 over the rows."""
+    nobs, sizes = bounds[-1], np.diff(bounds)
+    middles = (bounds[:-1] + sizes / 2) / nobs
+    windows = np.exp(-0.5 * ((middles[:, None] - middles) / (0.27 * nobs**-0.2)) ** 2)
+    windows -= (windows @ sizes / nobs)[:, None]
+    return windows / np.sqrt(windows**2 @ sizes)[:, None]
+
+
+def _colours(limit: float) -> Colormap:
+    """Pale for what chance gives, and short of the darkest shades, which would hide the points."""
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
+    scores = np.linspace(-limit, limit, 255)
+    depth = np.interp(np.abs(scores), [0, _CHANCE, limit], [0, min(0.14, _CHANCE / limit), 0.85])
+    return ListedColormap(colormaps[DIVERGING]((1 + np.sign(scores) * depth) / 2))
+
+
+def _draw_points(ax: Axes, x: RankAxis, y: RankAxis) -> int:
+    nobs = len(x.classes)
+    generator = np.random.default_rng(0)
+    rows = generator.choice(nobs, min(nobs, _MOST_POINTS), replace=False)
+    coordinates = []
+    for axis in (x, y):
+        middles, lengths = axis.stretches(axis.classes[rows])
+        # Tied rows are scattered over the stretch that their value owns.
+        coordinates.append(middles + (lengths - 1 / nobs) * generator.uniform(-0.5, 0.5, len(rows)))
+    size = float(np.clip(130 / np.sqrt(len(rows)), 2.5, 24))
+    opacity = 0.85 if nobs <= 300 else 0.55
+    ax.scatter(coordinates[0], coordinates[1], s=size, color="black", alpha=opacity, linewidths=0)
+    return len(rows)
+
+
+def _slant_crowded_labels(ax: Axes) -> None:
+    labels = ax.get_xticklabels()
+    box = ax.get_window_extent()
+    gaps = np.diff(ax.get_xticks()) * min(box.width, box.height)
+    widths = np.array(
+        [len(label.get_text()) * 0.7 * label.get_fontproperties().get_size() for label in labels]
+    )
+    if ((widths[:-1] + widths[1:]) / 2 * ax.figure.dpi / 72 > gaps).any():
+        for label in labels:
+            label.set(rotation=45, horizontalalignment="right", rotation_mode="anchor")

@@ -1,0 +1,94 @@
+"""The null law of one statistic, with its observed value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patternind._null.assess import largest_value
+from patternind._plots.canvas import SKY, VERMILION, get_axes, literal, pair_title
+from patternind._summary.cells import format_level, format_pvalue
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from patternind._pair.outcome import Outcome
+    from patternind._sets import PatternSet
+
+Floats = NDArray[np.float64]
+
+_BINS = 70
+_BINS_OF_A_SAMPLED_LAW = 28
+_UNSEEN = 0.002  # the probability that may lie beyond each end of the axis
+
+
+def plot_null(outcome: Outcome, position: int, alpha: float, ax: Axes | None) -> Axes:
+    ax = get_axes(ax, (6.4, 4.2))
+    pattern_set, assessment = outcome.sets[position], outcome.assessment
+    observed, label = outcome.statistics[position], f"statistic of {literal(pattern_set.name, 20)}"
+    if pattern_set.two_sided:
+        observed, label = abs(observed), f"absolute {label}"
+    critical = outcome.critical_values(alpha)[position]
+
+    low, high = _extent(outcome, pattern_set, min(_UNSEEN, alpha / 5))
+    bins = _BINS_OF_A_SAMPLED_LAW if assessment.resamples[0, position] else _BINS
+    edges = _edges(low, high, bins, critical if np.isfinite(critical) else high)
+    if pattern_set.two_sided:
+        edges[0] = max(edges[0], 0)
+    # Tails of a discrete law count their own value, so a bin holds its left edge.
+    masses = np.maximum(-np.diff(outcome.null_tail(pattern_set, edges)), 0)
+    split = int(np.searchsorted(edges[:-1], critical))
+    law = f"null law ({outcome.methods[position]})"
+    ax.stairs(masses[:split], edges[: split + 1], fill=True, color=SKY, label=law)
+    if split < len(masses):
+        region = f"rejects at {format_level(alpha)}"
+        ax.stairs(masses[split:], edges[split:], fill=True, color=VERMILION, label=region)
+
+    pvalue = format_pvalue(assessment.pvalue[0, position], assessment.log_pvalue[0, position])
+    _mark(ax, observed, f"observed {observed:.3g}, p = {pvalue}", edges[0], edges[-1])
+    ax.set(xlabel=label, ylabel="probability", title=pair_title(outcome.sample))
+    ax.set_ylim(0, 1.4 * masses.max())
+    ax.locator_params(axis="x", nbins=6)
+    ax.ticklabel_format(axis="x", scilimits=(-3, 3), useMathText=True)
+    ax.legend(loc="upper right", frameon=False)
+    return ax
+
+
+def _extent(outcome: Outcome, pattern_set: PatternSet, unseen: float) -> tuple[float, float]:
+    """The range that holds nearly all the law. Rows and ties move its scale by many orders."""
+    sizes = 1.001 * largest_value(pattern_set) * np.geomspace(1e-24, 1, 500)
+    values = np.concatenate([[] if pattern_set.two_sided else -sizes[::-1], [0], sizes])
+    tails = outcome.null_tail(pattern_set, values)
+    low = 0 if pattern_set.two_sided else values[tails >= tails[0] - _UNSEEN][-1]
+    high = values[tails <= tails[-1] + unseen][0]
+    return (low, high) if low < high else (values[0], values[-1])
+
+
+def _edges(low: float, high: float, bins: int, anchor: float) -> Floats:
+    """Equal bins that cover the range, with one edge at the anchor."""
+    width = (high - low) / bins
+    below = max(round((anchor - low) / width), 1)
+    width = max((anchor - low) / below, width / 2)
+    return anchor + width * np.arange(-below, max(np.ceil((high - anchor) / width), 0) + 1)
+
+
+def _mark(ax: Axes, observed: float, label: str, low: float, high: float) -> None:
+    """A line at the observed value; or an arrow, where a line would squeeze the law from sight."""
+    ink, span = ax.title.get_color(), high - low
+    if observed <= high + span:
+        ax.axvline(observed, ymax=0.74, color=ink, linewidth=1.5, label=label)
+        ax.set_xlim(min(low, observed) - 0.03 * span, max(high, observed) + 0.03 * span)
+        return
+    ax.set_xlim(low - 0.03 * span, high + 0.03 * span)
+    ax.annotate(
+        label,
+        (1, 0.3),
+        (-36, 0),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        horizontalalignment="right",
+        verticalalignment="center",
+        arrowprops={"arrowstyle": "-|>", "color": ink, "relpos": (1, 0.5)},
+    )

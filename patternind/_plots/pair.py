@@ -1,0 +1,51 @@
+"""Choose among the pictures of one pair."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from patternind._plots.dependence import plot_dependence
+from patternind._plots.direction import plot_direction
+from patternind._plots.null import plot_null
+from patternind._plots.patterns import plot_patterns
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from patternind._pair.outcome import Outcome
+
+
+def plot_outcome(
+    outcome: Outcome, kind: str, ax: Axes | None, set: str | None, alpha: float
+) -> Axes:
+    if not isinstance(kind, str) or kind not in ("dependence", "null", "patterns", "direction"):
+        raise ValueError(
+            f"kind must be 'dependence', 'null', 'patterns' or 'direction'; got {kind!r}. "
+            "Power curves need no data, and come from patternind.plot_power."
+        )
+    if kind == "null":
+        return plot_null(outcome, _position(outcome, set), alpha, ax)
+    if kind == "direction":
+        favoured = outcome.favoured if set is None else None
+        return plot_direction(favoured or outcome.sets[_position(outcome, set)], ax)
+    if set is not None:
+        raise ValueError(
+            f"The {kind} plot is the same for all sets. Use set= with kind='null' or 'direction'."
+        )
+    if kind == "patterns":
+        return plot_patterns(outcome, ax)
+    return plot_dependence(outcome.sample, ax)
+
+
+def _position(outcome: Outcome, name: str | None) -> int:
+    if name is None:
+        return int(np.argmin(outcome.assessment.log_pvalue[0]))
+    for names, wanted in (
+        (outcome.names, name),
+        ([known.casefold() for known in outcome.names], str(name).casefold()),
+    ):
+        if wanted in names:
+            return names.index(wanted)
+    raise ValueError(f"set must be one that was tested ({', '.join(outcome.names)}); got {name!r}.")

@@ -1,0 +1,111 @@
+"""An axis on the scale of ranks, labelled in the data's own values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from patternind._input import Column
+    from patternind._pair.sample import Sample, Side
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer]
+
+_FEW_VALUES = 12
+_WIDE_CLASS = 0.08
+_TARGETS = (0.5, 0.04, 0.96, 0.2, 0.8, 0.35, 0.65)
+
+
+@dataclass(frozen=True)
+class RankAxis:
+    """The unit interval, cut into one stretch for each value, as long as its share of the rows."""
+
+    classes: Integers
+    """For each complete row, the number of distinct values below its own."""
+    bounds: Integers
+    """Class k has the rows from ``bounds[k]`` to ``bounds[k + 1]`` in ascending order."""
+    landmarks: Column
+    landmark_classes: Integers
+
+    @classmethod
+    def of(cls, sample: Sample, side: Side) -> RankAxis:
+        ranks = side.ranks[sample.complete()]
+        sizes = np.bincount(ranks)
+        class_of_rank = np.cumsum(sizes > 0, dtype=np.int32) - 1
+        return cls(
+            class_of_rank[ranks],
+            np.concatenate([[0], np.cumsum(sizes[sizes > 0])]),
+            side.landmarks,
+            class_of_rank[side.ranks[side.landmark_rows]],
+        )
+
+    def stretches(self, classes: Integers) -> tuple[Floats, Floats]:
+        """The middle and the length of each class's stretch."""
+        low, high = self.bounds[classes], self.bounds[classes + 1]
+        return (low + high) / (2 * self.bounds[-1]), (high - low) / self.bounds[-1]
+
+    def ticks(self) -> tuple[Floats, list[str]]:
+        """Positions and labels: the largest tie classes first, then an even spread."""
+        classes, rows = np.unique(self.landmark_classes, return_index=True)
+        middles, lengths = self.stretches(classes)
+        few = len(self.bounds) - 1 <= _FEW_VALUES
+        wanted = [
+            k for k in np.argsort(-lengths, kind="stable") if few or lengths[k] >= _WIDE_CLASS
+        ]
+        wanted += [np.argmin(np.abs(middles - target)) for target in _TARGETS]
+        chosen: list[int] = []
+        for k in wanted:
+            if (np.abs(middles[chosen] - middles[k]) >= (0.04 if few else 0.075)).all():
+                chosen.append(int(k))
+        chosen.sort()
+        exact = few | (lengths[chosen] >= _WIDE_CLASS)
+        return middles[chosen], _labels(self.landmarks, rows[chosen], exact)
+
+
+def _labels(column: Column, rows: Integers, exact: NDArray[np.bool_]) -> list[str]:
+    """Labels of ascending values. Floats and times lose the digits that the axis cannot show."""
+    labels = column.display(rows)
+    values = column.values[rows]
+    if len(rows) < 2 or exact.all():
+        return labels
+    if values.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            gaps = np.diff(values.astype(float))
+        nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+        return [
+            label if keep else _rounded(float(value), gap, label)
+            for label, value, gap, keep in zip(labels, values, nearest, exact, strict=True)
+        ]
+    if values.dtype.kind in "Mm":
+        return _coarse_times(values, labels)
+    return labels
+
+
+def _rounded(value: float, gap: float, label: str) -> str:
+    if value == 0 or not math.isfinite(value) or not 0 < gap < math.inf:
+        return label
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(gap)) + 2
+    rounded = float(f"{value:.{max(digits, 1)}g}")
+    return min(f"{rounded:.15g}", label, key=len) if digits <= 15 else label
+
+
+def _coarse_times(values: np.ndarray, labels: list[str]) -> list[str]:
+    if not isinstance(values, np.ndarray):  # dates with a zone: show the local time
+        values = pd.DatetimeIndex(values).tz_localize(None).to_numpy()
+    if np.datetime_data(values.dtype)[0] not in ("s", "ms", "us", "ns"):
+        return labels
+    for unit in ("D", "m", "s", "ms"):
+        coarse = values.astype(f"{values.dtype.kind}8[{unit}]")
+        if np.diff(coarse.astype(np.int64)).min() < 3:
+            continue
+        if coarse.dtype.kind == "m":
+            times = pd.to_timedelta(coarse)
+            return [str(time).removesuffix(" 00:00:00").removeprefix("0 days ") for time in times]
+        return [text.replace("T", " ") for text in np.datetime_as_string(coarse).tolist()]
+    return labels
