@@ -57,8 +57,8 @@ def from_statsmodels(copula: Any, size: int, rng: np.random.Generator) -> tuple[
     """Draws of a statsmodels copula."""
     # By position, because the generator's keyword depends on the version of statsmodels.
     u, v = np.reshape(copula.rvs(size, (), rng), (size, 2)).T
-    if not (np.isfinite(u).all() and np.isfinite(v).all()):
-        raise ValueError("Some of the draws of statsmodels are not finite.")
+    if not ((u > 0) & (u < 1) & (v > 0) & (v < 1)).all():  # as after an overflow
+        raise ValueError("Some of the draws of statsmodels are not inside the unit square.")
     return u, v
 
 

@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from patternind._options import read_alpha
 from patternind._planning.alternatives import AlternativeLike, read_copula
 from patternind._planning.arguments import read_count, read_rng
+from patternind._planning.choice import ALWAYS_SIMULATED, should_simulate, warn_if_rough
+from patternind._planning.direction import Direction
 from patternind._planning.efficiency import set_index
 from patternind._planning.local_power import LocalPower
 from patternind._planning.simulation import simulate_power
-from patternind._sets import DEFAULT_SETS, SetsLike, resolve_sets
+from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike, resolve_sets
 
-MOST_ROWS_SIMULATED = 1000
-"""Up to here "auto" simulates. Beyond, the corrected limit is about as accurate, and far faster."""
+Floats = NDArray[np.float64]
 
+_CERTAIN = 0.999  # a power from which the error of the limit no longer shows
 _MOST_ROWS = 10**18
 _MOST_ROWS_ON_REQUEST = 10**7
 _MOST_SIMULATIONS = 10**7
@@ -50,8 +53,10 @@ def power(
         ``"simulation"`` tests `n_simulations` samples, with the finite-sample laws that
         `pattern_test` uses. ``"asymptotic"`` is the limiting local power, a function of
         ``theta * sqrt(nobs)`` that is right for weak dependence and many rows. ``"auto"`` simulates
-        up to 1,000 rows. Beyond that it uses the limit, corrected by taking the copula's whole
-        departure from independence in place of its first-order term in theta.
+        up to 1,000 rows, and up to 10,000 if the dependence is strong and the outcome in doubt.
+        Otherwise it uses the limit, corrected by taking the copula's whole departure from
+        independence in place of its first-order term in theta. Sets without a limit law, such as
+        ``"kendall"``, are always simulated.
     n_simulations : int
         Number of samples. The default gives a standard error of at most 0.005.
     rng : int, numpy.random.Generator or None
@@ -62,7 +67,13 @@ def power(
     pandas.Series
         By set. Its name and ``attrs["method"]`` give the method used: ``"simulation"``,
         ``"asymptotic"`` or ``"corrected asymptotic"``. After a simulation,
-        ``attrs["standard_error"]`` is a dict by set.
+        ``attrs["standard_error"]`` is a dict by set, and ``attrs["combined"]`` is the power of
+        ``pvalue_combined``.
+
+    Warns
+    -----
+    RuntimeWarning
+        If ``"auto"`` has to use the limit where it may be rough.
 
     Examples
     --------
@@ -84,27 +95,34 @@ def power(
     generator = read_rng(rng)
     copula = read_copula(alternative, theta, local=method == "asymptotic")
 
-    if method == "auto":
-        if nobs <= MOST_ROWS_SIMULATED or any(s.kernel is None for s in chosen):
-            method = "simulation"
-        else:
-            method = "asymptotic" if copula.family.cdf is None else "corrected asymptotic"
+    if method == "asymptotic":
+        return _by_set(_limits(copula.local_departure, nobs, chosen, alpha), chosen, method)
+    if method == "auto" and nobs > ALWAYS_SIMULATED and all(s.consistent for s in chosen):
+        values = _limits(copula.departure, nobs, chosen, alpha)
+        in_doubt = values.min() < _CERTAIN
+        if not (in_doubt and should_simulate(copula, nobs)):
+            if in_doubt:
+                warn_if_rough(copula)
+            used = "asymptotic" if copula.family.cdf is None else "corrected asymptotic"
+            return _by_set(values, chosen, used)
 
-    attrs: dict[Any, Any] = {"method": method}
-    if method == "simulation":
-        if nobs > _MOST_ROWS_ON_REQUEST:
-            raise ValueError(
-                f"A simulation takes at most {_MOST_ROWS_ON_REQUEST:,} rows; got {nobs:,}. Use "
-                "method='auto' with sets that have a limit law."
-            )
-        values, attrs["combined"] = simulate_power(
-            copula.draw, nobs, chosen, alpha, count, generator
+    if nobs > _MOST_ROWS_ON_REQUEST:
+        raise ValueError(
+            f"A simulation takes at most {_MOST_ROWS_ON_REQUEST:,} rows; got {nobs:,}. Use "
+            "method='auto' with sets that have a limit law."
         )
-        errors = np.sqrt(values * (1 - values) / count).tolist()
-        attrs["standard_error"] = {s.name: e for s, e in zip(chosen, errors, strict=True)}
-    else:
-        departure = copula.local_departure if method == "asymptotic" else copula.departure
-        values = np.array([LocalPower(departure, s, alpha)(nobs) for s in chosen])
-    result = pd.Series(values, set_index(chosen), name=f"power ({method})")
-    result.attrs = attrs
+    values, combined = simulate_power(copula.draw, nobs, chosen, alpha, count, generator)
+    result = _by_set(values, chosen, "simulation")
+    errors = np.sqrt(result * (1 - result) / count)
+    result.attrs.update(standard_error=errors.to_dict(), combined=combined)
+    return result
+
+
+def _limits(departure: Direction, nobs: int, sets: tuple[PatternSet, ...], alpha: float) -> Floats:
+    return np.array([LocalPower(departure, pattern_set, alpha)(nobs) for pattern_set in sets])
+
+
+def _by_set(values: Floats, sets: tuple[PatternSet, ...], method: str) -> pd.Series:
+    result = pd.Series(values, set_index(sets), name=f"power ({method})")
+    result.attrs["method"] = method
     return result

@@ -10,15 +10,18 @@ import pandas as pd
 
 from patternind._options import read_alpha
 from patternind._planning.alternatives import AlternativeLike, Copula, read_copula
+from patternind._planning.choice import should_simulate, warn_if_rough
 from patternind._planning.efficiency import set_index
 from patternind._planning.local_power import LocalPower
-from patternind._planning.power import MOST_ROWS_SIMULATED
 from patternind._planning.simulation import simulate_power
 from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike, resolve_sets
 
-_SIMULATIONS = 10_000
 _SEED = 0
 _MOST_ROWS = 1e18
+# A simulation draws this many points, within these bounds on the number of samples.
+_POINTS, _FEWEST_SAMPLES, _MOST_SAMPLES = 3_000_000, 5000, 20_000
+# From this size power is smooth in the rows, so a last step of this share needs no check.
+_SMOOTH_ROWS, _SMALL_STEP = 50, 0.1
 
 
 def sample_size(
@@ -31,9 +34,9 @@ def sample_size(
 ) -> pd.Series:
     """Number of rows at which each set reaches a given power, for data without ties.
 
-    The corrected limit that `power` describes gives a first answer. If that is 1,000 rows or fewer,
+    The corrected limit that `power` describes gives a first answer. Where `power` would simulate,
     simulations with a fixed seed refine it, which takes a few seconds. The true power at the result
-    is within about 0.015 of the target, or above it where one row adds more than that.
+    is within about 0.02 of the target, or above it where one row adds more than that.
 
     Parameters
     ----------
@@ -51,12 +54,17 @@ def sample_size(
     pandas.Series
         Integers, by set.
 
+    Warns
+    -----
+    RuntimeWarning
+        If the dependence is strong and yet needs over 10,000 rows, where the limit may be rough.
+
     Examples
     --------
     >>> sample_size("gaussian", 0.05, sets=["B", "C"]).round(-2)
     set
-    B     3600
-    C    18400
+    B     3900
+    C    19800
     Name: nobs, dtype: int64
     """
     chosen, alpha = resolve_sets(sets), read_alpha(alpha)
@@ -65,35 +73,46 @@ def sample_size(
             f"power must be a number between alpha ({alpha:g}) and 1, such as 0.8; got {power!r}."
         )
     copula = read_copula(alternative, theta)
-    sizes = [_rows_needed(copula, pattern_set, float(power), alpha) for pattern_set in chosen]
-    return pd.Series(sizes, set_index(chosen), dtype=np.int64, name="nobs")
-
-
-def _rows_needed(copula: Copula, pattern_set: PatternSet, target: float, alpha: float) -> int:
-    limit = LocalPower(copula.departure, pattern_set, alpha)
-    if limit(_MOST_ROWS) < target:
+    target = float(power)
+    limits = [LocalPower(copula.departure, pattern_set, alpha) for pattern_set in chosen]
+    if any(limit(_MOST_ROWS) < target for limit in limits):
         raise ValueError(
             f"theta={copula.theta:g} is independence, or so near it that {_MOST_ROWS:.0e} rows do "
             "not reach the power. Give the weakest dependence that you want to detect."
         )
-    estimate = limit.rows_for(target)
-    if estimate > MOST_ROWS_SIMULATED:
-        return math.ceil(estimate)
+    estimates = [limit.rows_for(target) for limit in limits]
+    if not should_simulate(copula, max(estimates)):
+        warn_if_rough(copula)
+    sizes = [
+        _search(copula, pattern_set, limit, target, estimate)
+        if should_simulate(copula, estimate)
+        else math.ceil(estimate)
+        for pattern_set, limit, estimate in zip(chosen, limits, estimates, strict=True)
+    ]
+    return pd.Series(sizes, set_index(chosen), dtype=np.int64, name="nobs")
 
-    # Search between sizes known to be too few and enough. Each simulation says by what factor the
-    # limit is off, which is nearly constant and so gives the next size to try.
+
+def _search(
+    copula: Copula, pattern_set: PatternSet, limit: LocalPower, target: float, estimate: float
+) -> int:
+    """Search between sizes known to be too few and enough, from the limit's `estimate`.
+
+    Each simulation says by what factor the limit is off, which is nearly constant and so gives the
+    next size to try.
+    """
     too_few, enough = pattern_set.min_rows - 1, math.inf
-    standard_error = math.sqrt(target * (1 - target) / _SIMULATIONS)
     guess = estimate
     while enough - too_few > 1:
         nobs = int(min(max(round(guess), too_few + 1), enough - 1))
+        count = min(max(_POINTS // nobs, _FEWEST_SAMPLES), _MOST_SAMPLES)
         rng = np.random.default_rng([_SEED, nobs])
-        _, reached = simulate_power(copula.draw, nobs, (pattern_set,), alpha, _SIMULATIONS, rng)
-        if abs(reached - target) <= standard_error:
-            return nobs
+        _, reached = simulate_power(copula.draw, nobs, (pattern_set,), limit.alpha, count, rng)
         too_few, enough = (nobs, enough) if reached < target else (too_few, nobs)
-        equivalent = limit.rows_for(min(reached, 1 - 0.5 / _SIMULATIONS))
+        # Up to the resolution of the simulation; beyond it only the limit can extrapolate.
+        equivalent = limit.rows_for(min(reached, max(1 - 0.5 / count, target)))
         guess = nobs * min(estimate / equivalent, 2) if equivalent else 2 * nobs
+        if nobs >= _SMOOTH_ROWS and abs(guess / nobs - 1) <= _SMALL_STEP:
+            return math.ceil(guess)
         if not too_few <= guess <= enough:
             guess = min((too_few + enough) / 2, 2 * too_few)
     return int(enough)
