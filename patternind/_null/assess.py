@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from patternind._margins import Margin, Margins
 from patternind._null import kendall
-from patternind._null.block import Block
+from patternind._null._ties import cubed_shares
+from patternind._null.block import Block, Ties
 from patternind._null.counting import Request
 from patternind._null.inversion import crossing
 from patternind._null.methods import DESCRIPTIONS, METHODS, REFUSED, Assessment
+from patternind._null.tied_limit import FINE
 from patternind._null.untied import LAST_EXACT
 from patternind._sets import PatternSet
 from patternind._threads import stop_flag
@@ -35,7 +37,11 @@ Indices = NDArray[np.intp]
 
 # Pairs of tied margins whose matrices are held at once.
 _PAIRS_AT_A_TIME = 2048
-_ASYMPTOTIC_PAIRS_AT_A_TIME = 16
+_ASYMPTOTIC_PAIRS_AT_A_TIME = 64
+
+# The cubed shares of the tie classes up to which the laws without ties serve. The limit law given
+# the ties would resolve no finer than this.
+_NEGLIGIBLE = {"auto": 2.5e-4, "asymptotic": FINE.groups[-1] ** -2}
 
 
 def assess(
@@ -58,16 +64,13 @@ def assess(
     """
     request = Request(tuple(sets), method, n_resamples, seed)
     x, y = np.asarray(x_margin, np.intp), np.asarray(y_margin, np.intp)
-    if len(x) and not len(margins.ties):
-        return _untied_block(margins.nobs[x], request, statistics, n_jobs)
+    ties = _ties(margins, x, y, method)
+    if len(x) == 1 and len(margins) <= 2:  # a lone pair needs no sorting into blocks
+        block = Block(margins, x, y, Ties(ties[0]), request)
+        return block.assess(statistics, np.zeros(1, np.intp), n_jobs)
 
     result = Assessment.refused(*statistics.shape)
-    has_ties = margins.n_tied_classes > 0
-    tied = has_ties[x] | has_ties[y]
-    if not tied.all():
-        rows = np.flatnonzero(~tied)
-        result.fill(rows, _untied_block(margins.nobs[x[rows]], request, statistics[rows], n_jobs))
-    for block, rows, pairs in _tied_blocks(margins, x, y, np.flatnonzero(tied), request):
+    for block, rows, pairs in _blocks(margins, x, y, ties, request):
         result.fill(rows, block.assess(statistics[rows], pairs, n_jobs))
     return result
 
@@ -154,25 +157,27 @@ def largest_value(pattern_set: PatternSet) -> float:
 
 def one_pair(x: Margin, y: Margin, request: Request) -> Block:
     """The block whose only pair is number 0."""
-    tied = bool(len(x.ties) or len(y.ties))
-    return Block(Margins.of([x, y]), np.array([0]), np.array([1]), tied, request)
+    margins, left, right = Margins.of([x, y]), np.array([0]), np.array([1])
+    ties = Ties(_ties(margins, left, right, request.method)[0])
+    return Block(margins, left, right, ties, request)
 
 
-def _untied_block(
-    nobs: NDArray[np.int64], request: Request, statistics: Floats, n_jobs: int | None
-) -> Assessment:
-    pairs = np.zeros(1, np.intp)
-    if len(nobs) > 1:
-        nobs, pairs = np.unique(nobs, return_inverse=True)
-    margins = Margins(nobs, np.zeros(len(nobs) + 1, np.int64), Margin.untied(0).ties)
-    each = np.arange(len(nobs))
-    return Block(margins, each, each, False, request).assess(statistics, pairs, n_jobs)
+def _ties(margins: Margins, x: Indices, y: Indices, method: str) -> Indices:
+    """For each pair, one of `Ties`."""
+    if not len(margins.ties):
+        return np.zeros(len(x), np.intp)
+    shares = cubed_shares(margins.nobs, margins.offsets, margins.ties)
+    return np.searchsorted([0, _NEGLIGIBLE.get(method, 0)], np.maximum(shares[x], shares[y]))
 
 
-def _tied_blocks(
-    margins: Margins, x: Indices, y: Indices, rows: Indices, request: Request
+def _blocks(
+    margins: Margins, x: Indices, y: Indices, ties: Indices, request: Request
 ) -> Iterator[tuple[Block, Indices, Indices]]:
-    """Blocks of distinct pairs of margins, each with its rows and their pairs' numbers."""
+    """Blocks, each with its rows and their pairs' numbers."""
+    for kind in (Ties.NONE, Ties.NEGLIGIBLE):
+        if len(rows := np.flatnonzero(ties == kind)):
+            yield Block(margins, x[rows], y[rows], kind, request), rows, np.arange(len(rows))
+    rows = np.flatnonzero(ties == Ties.MATERIAL)
     codes, pairs = np.unique(x[rows] * len(margins) + y[rows], return_inverse=True)
     step = _ASYMPTOTIC_PAIRS_AT_A_TIME if request.method == "asymptotic" else _PAIRS_AT_A_TIME
     for start in range(0, len(codes), step):
@@ -181,7 +186,8 @@ def _tied_blocks(
         sides = np.concatenate(np.divmod(codes[start : start + step], len(margins)))
         used, sides = np.unique(sides, return_inverse=True)
         inside = (start <= pairs) & (pairs < start + step)
-        block = Block(_some(margins, used), *np.split(sides, 2), tied=True, request=request)
+        left, right = np.split(sides, 2)
+        block = Block(_some(margins, used), left, right, Ties.MATERIAL, request)
         yield block, rows[inside], pairs[inside] - start
 
 

@@ -6,7 +6,7 @@ See "Which law is used" in docs/p-values.md.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,17 +26,15 @@ from patternind._null.methods import (
     REFUSED,
     Assessment,
 )
-from patternind._null.moments import log_factorial
 from patternind._null.symmetry import content
 from patternind._null.untied import (
-    FIRST_BLENDED,
     FIRST_SMOOTH,
     LAST_EXACT,
     as_tabulated,
     counted_law,
-    smooth_laws,
+    first_smooth_size,
+    smooth_tail,
 )
-from patternind._sets import PatternSet
 from patternind._threads import stop_flag
 
 Floats = NDArray[np.float64]
@@ -45,20 +43,29 @@ Indices = NDArray[np.intp]
 _LAST_JOINTLY_EXACT = 8  # up to here the combined p-value too comes from all permutations
 
 
+class Ties(IntEnum):
+    """How much the ties of a pair matter."""
+
+    NONE = 0
+    NEGLIGIBLE = 1
+    """The smooth laws without ties serve."""
+    MATERIAL = 2
+
+
 class Block:
-    """The laws of the pairs of margins ``x[i]`` and ``y[i]``, which all have ties or all have none.
+    """The laws of the pairs of margins ``x[i]`` and ``y[i]``, whose ties all matter alike.
 
     `assess` takes rows of statistics with, for each, the number ``i`` of its pair.
     """
 
     def __init__(
-        self, margins: Margins, x: Indices, y: Indices, tied: bool, request: Request
+        self, margins: Margins, x: Indices, y: Indices, ties: Ties, request: Request
     ) -> None:
         self._margins, self._x, self._y = margins, x, y
+        self._ties = ties
         self._request = request
-        by_formula = tied and request.method in ("auto", "asymptotic")
+        by_formula = ties == Ties.MATERIAL and request.method in ("auto", "asymptotic")
         self._conditional = ConditionalLaws(margins, x, y) if by_formula else None
-        self._tied = tied
         self._latest: dict[object, CountedLaws] = {}
 
     def assess(
@@ -66,59 +73,63 @@ class Block:
     ) -> Assessment:
         result = Assessment.refused(*statistics.shape)
         nobs = self._margins.nobs[self._x[pairs]].astype(float)
+        method, fewest = self._request.method, nobs.min()
         with np.errstate(under="ignore"):
             if self._conditional is not None:
                 self._from_formulas(self._conditional, statistics, pairs, result)
-            elif self._request.method == "asymptotic":
+            elif method == "asymptotic":
                 self._from_limit_laws(statistics, nobs, result)
-            elif not self._tied and self._request.method != "permutation":
-                self._from_tables(statistics, nobs, result)
+            elif method == "auto":
+                self._from_smooth_laws(statistics, nobs, fewest, result)
+            tabulated = self._ties == Ties.NONE and method in ("auto", "exact")
+            if tabulated:
+                self._from_counts(statistics, nobs, fewest, result)
 
-            counted = ~result.method.all(axis=1)
-            if combine and not self._tied and self._request.method != "asymptotic":
-                counted |= (nobs <= _LAST_JOINTLY_EXACT) & (statistics.shape[1] > 1)
-            any_counted = counted.any()
-            if any_counted:
-                for laws, rows in self._counted_laws(pairs, np.flatnonzero(counted)):
+            jointly = tabulated and combine and statistics.shape[1] > 1
+            rest: NDArray[np.bool_] | slice = slice(None)
+            if (jointly and fewest <= _LAST_JOINTLY_EXACT) or not result.method.all():
+                rest = result.method.all(axis=1) & (nobs > _LAST_JOINTLY_EXACT * jointly)
+                for laws, rows in self._counted_laws(pairs, np.flatnonzero(~rest)):
                     _count(laws, statistics, rows, result, n_jobs, combine)
-            if combine and not (any_counted and counted.all()):
-                self._combine(~counted if any_counted else slice(None), nobs, pairs, result)
-        if combine:
-            _bound_combined(result)
+            if combine:
+                if len(nobs[rest]):
+                    self._combine(rest, nobs, pairs, result)
+                _bound_combined(result)
         return result
 
-    def _from_tables(self, statistics: Floats, nobs: Floats, result: Assessment) -> None:
-        sets, auto = self._request.sets, self._request.method == "auto"
-        columns, with_kernel, first_smooth = _smooth_part(sets)
-        fewest = nobs.min()
-        if auto and with_kernel:
-            logs = smooth_laws(with_kernel).log_sf(statistics[:, columns], nobs)
-            result.log_pvalue[:, columns], result.pvalue[:, columns] = logs, np.exp(logs)
-            result.method[:, columns] = FINITE_SAMPLE * (nobs[:, None] >= first_smooth)
-        if fewest >= FIRST_SMOOTH and len(with_kernel) == len(sets):
-            return
-
-        for column, pattern_set in enumerate(sets):
-            values = statistics[:, column]
-            if pattern_set.two_sided:
-                last = last_exact = kendall.LAST_EXACT
-                if auto:
-                    logs = kendall.corrected_log_sf(values, kendall.untied_variance(nobs), nobs)
-                    logs = np.maximum(logs, np.log(2) - log_factorial(nobs))
-                    _put(result, slice(None), column, Tails(np.exp(logs), logs, FINITE_SAMPLE))
-            elif as_tabulated(pattern_set):
-                last, last_exact = FIRST_SMOOTH - 1 if auto else LAST_EXACT, LAST_EXACT
+    def _from_smooth_laws(
+        self, statistics: Floats, nobs: Floats, fewest: float, result: Assessment
+    ) -> None:
+        """Without ties. Rows that are too few for a law are left open."""
+        for column, pattern_set in enumerate(self._request.sets):
+            values, first = statistics[:, column], first_smooth_size(pattern_set)
+            if pattern_set.kernel is not None:
+                result.log_pvalue[:, column] = smooth_tail(pattern_set).log_sf(values, nobs)
+            elif pattern_set.two_sided:
+                result.log_pvalue[:, column] = kendall.untied_log_sf(values, nobs)
             else:
+                continue
+            result.method[:, column] = FINITE_SAMPLE * (fewest >= first or nobs >= first)
+        np.exp(result.log_pvalue, out=result.pvalue)
+
+    def _from_counts(
+        self, statistics: Floats, nobs: Floats, fewest: float, result: Assessment
+    ) -> None:
+        """Without ties, at the sizes whose laws are known value by value."""
+        last_tabulated = FIRST_SMOOTH - 1 if self._request.method == "auto" else LAST_EXACT
+        for column, pattern_set in enumerate(self._request.sets):
+            last = kendall.LAST_EXACT if pattern_set.two_sided else last_tabulated
+            if fewest > last or not (pattern_set.two_sided or as_tabulated(pattern_set)):
                 continue
             for n in np.unique(nobs[nobs <= last]).astype(int).tolist():
                 rows = np.flatnonzero(nobs == n)
                 if pattern_set.two_sided:
-                    tails = kendall.exact_sf(values[rows], n)
+                    tails = kendall.exact_sf(statistics[rows, column], n)
                 else:
-                    tails = counted_law(pattern_set, n).sf(values[rows])
+                    tails = counted_law(pattern_set, n).sf(statistics[rows, column])
+                method = EXACT if pattern_set.two_sided or n <= LAST_EXACT else FINITE_SAMPLE
                 with np.errstate(divide="ignore"):
-                    found = Tails(tails, np.log(tails), EXACT if n <= last_exact else FINITE_SAMPLE)
-                _put(result, rows, column, found)
+                    _put(result, rows, column, Tails(tails, np.log(tails), method))
 
     def _from_limit_laws(self, statistics: Floats, nobs: Floats, result: Assessment) -> None:
         for column, pattern_set in enumerate(self._request.sets):
@@ -147,17 +158,19 @@ class Block:
 
     def _counted_laws(self, pairs: Indices, rows: Indices) -> Iterator[tuple[CountedLaws, Indices]]:
         """Each law with its rows. Pairs with equal margins share one."""
-        rows = rows[np.argsort(pairs[rows], kind="stable")]
+        x, y = self._x[pairs[rows]], self._y[pairs[rows]]
+        codes = self._margins.nobs[x] if self._ties == Ties.NONE else x * len(self._margins) + y
+        order = np.argsort(codes, kind="stable")
         groups: dict[object, list[Indices]] = {}
-        for part in np.split(rows, np.flatnonzero(np.diff(pairs[rows])) + 1):
+        for part in np.split(rows[order], np.flatnonzero(np.diff(codes[order])) + 1):
             key = tuple(content(self._margins[side[pairs[part[0]]]]) for side in (self._x, self._y))
             groups.setdefault(key, []).append(part)
         for shared, parts in groups.items():
             if stop_flag()[0]:
                 raise KeyboardInterrupt
             if shared not in self._latest:
-                x, y = (self._margins[side[pairs[parts[0][0]]]] for side in (self._x, self._y))
-                self._latest = {shared: counted_laws(x, y, self._request)}
+                left, right = (self._margins[s[pairs[parts[0][0]]]] for s in (self._x, self._y))
+                self._latest = {shared: counted_laws(left, right, self._request)}
             yield self._latest[shared], np.concatenate(parts)
 
     def _combine(
@@ -170,22 +183,11 @@ class Block:
             result.method_combined[rows] = result.method[rows, 0]
             return
         traces = self._conditional.traces(pairs[rows]) if self._conditional else None
-        sizes = nobs[rows] * (np.inf if asymptotic else 1)
+        sizes = nobs[rows] * np.inf if asymptotic else nobs[rows]
         logs = combination(sets).log_pvalue(result.log_pvalue[rows].min(axis=1), sizes, traces)
         result.log_pvalue_combined[rows], result.pvalue_combined[rows] = logs, np.exp(logs)
-        method = CONDITIONAL if self._tied else FINITE_SAMPLE
+        method = CONDITIONAL if self._conditional else FINITE_SAMPLE
         result.method_combined[rows] = ASYMPTOTIC if asymptotic else method
-
-
-@lru_cache(maxsize=256)
-def _smooth_part(
-    sets: tuple[PatternSet, ...],
-) -> tuple[Indices | slice, tuple[PatternSet, ...], Floats]:
-    """The sets that have a smooth law: their columns, themselves, and the size it starts at."""
-    columns = np.flatnonzero([s.kernel is not None for s in sets])
-    chosen = tuple(sets[column] for column in columns)
-    first = np.array([FIRST_SMOOTH if as_tabulated(s) else FIRST_BLENDED for s in chosen], float)
-    return slice(None) if len(chosen) == len(sets) else columns, chosen, first
 
 
 def _count(

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from patternind._margins import Margin, Margins
 from patternind._null import kendall
-from patternind._null._loops import saddlepoint_log_sf
+from patternind._null._tails import allow_for_skew, saddlepoint_log_sf
 from patternind._null.moments import Profiles, takes_five_rows
 from patternind._null.quadratic_form import log_sf
+from patternind._null.spectrum import limit_variance
 from patternind._null.tied_limit import FINE, ROUGH, TiedOperators
-from patternind._null.untied import FIRST_BLENDED, as_tabulated, smooth_laws
+from patternind._null.untied import first_smooth_size, smooth_tail
 from patternind._sets import Kernel, PatternSet
 
 Floats = NDArray[np.float64]
@@ -28,7 +29,7 @@ _FEWEST_ROWS_FOR_FIVE = 100
 _LEAST_OVERLAP = 20
 _LATTICE_OVERLAP = 300
 _LATTICE_OVERLAP_2X2 = 2500
-_LARGEST_SQUARED_SKEW = 0.02
+_LARGEST_SKEW = 0.14
 
 
 class ConditionalLaws:
@@ -52,10 +53,7 @@ class ConditionalLaws:
         """For which pairs `corrected_log_sf` is accurate."""
         if pattern_set.kernel is None and not pattern_set.two_sided:
             return np.zeros(len(self.nobs), bool)
-        fewest = _FEWEST_ROWS
-        if not pattern_set.two_sided and not as_tabulated(pattern_set):
-            fewest = FIRST_BLENDED
-        enough = self.nobs >= fewest
+        enough = self.nobs >= max(_FEWEST_ROWS, first_smooth_size(pattern_set))
         if takes_five_rows(pattern_set):
             lightly_tied = self.profiles.tied_pairs <= self.profiles.nobs / 2
             light = lightly_tied[self._x] & lightly_tied[self._y]
@@ -64,18 +62,17 @@ class ConditionalLaws:
 
     def corrected_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
         """Log tails for ``method="auto"``. Where they are not accurate they err on the safe side."""
-        x, y, nobs = self._x[pairs], self._y[pairs], self.nobs[pairs]
+        nobs = self.nobs[pairs]
         variance = self.profiles.variance(pattern_set, self._x, self._y)[pairs]
         if pattern_set.kernel is None:
             tails = kendall.corrected_log_sf(values, variance, nobs)
         else:
             weights, rest, total = (part[pairs] for part in self._law(pattern_set.kernel, False))
             depth = -saddlepoint_log_sf(values * np.sqrt(total / variance), weights, rest)
-            untied = smooth_laws((pattern_set,))
-            equivalent = _untied_deviations(pattern_set.kernel, depth)[:, None]
-            tails = untied.log_sf(equivalent * untied.standard_deviations(nobs), nobs)[:, 0]
-        tails = _allow_for_skew(tails, np.sqrt(self._squared_skew[pairs]))
-        return np.maximum(tails, self.profiles.log_floor(x, y))
+            equivalent = _untied_equivalent(pattern_set.kernel, depth)
+            tails = smooth_tail(pattern_set).log_sf(equivalent, nobs, True)
+        allow_for_skew(tails, self._skew[pairs])
+        return np.maximum(tails, self._log_floor[pairs])
 
     def limit_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
         """Log tails for ``method="asymptotic"``."""
@@ -105,11 +102,15 @@ class ConditionalLaws:
         return TiedOperators(self._margins, FINE)
 
     @cached_property
-    def _squared_skew(self) -> Floats:
+    def _log_floor(self) -> Floats:
+        return self.profiles.log_floor(self._x, self._y)
+
+    @cached_property
+    def _skew(self) -> Floats:
         """Of the count of rows that are outside the largest class on both sides."""
         modal = np.maximum(self.profiles.largest / self.profiles.nobs, 0.5)
-        of_margin = (2 * modal - 1) ** 2 / (modal * (1 - modal))
-        return of_margin[self._x] * of_margin[self._y] / self.nobs
+        of_margin = (2 * modal - 1) / np.sqrt(modal * (1 - modal))
+        return of_margin[self._x] * of_margin[self._y] / np.sqrt(self.nobs)
 
     @cached_property
     def _regular(self) -> NDArray[np.bool_]:
@@ -122,21 +123,21 @@ class ConditionalLaws:
         lattice = np.where(binary[x] & binary[y], _LATTICE_OVERLAP_2X2, _LATTICE_OVERLAP)
         needed = np.maximum(lattice / (classes[x] * classes[y]), _LEAST_OVERLAP)
         overlap = others[x] * others[y] / self.nobs
-        return (overlap >= needed) & (self._squared_skew <= _LARGEST_SQUARED_SKEW)
+        return (overlap >= needed) & (self._skew <= _LARGEST_SKEW)
 
 
-def _untied_deviations(kernel: Kernel, depth: Floats) -> Floats:
-    """The standard deviations at which data without ties would get this saddlepoint depth.
+def _untied_equivalent(kernel: Kernel, depth: Floats) -> Floats:
+    """The value of the limit law at which data without ties would get this saddlepoint depth.
 
     Going there and back cancels most of the error of the saddle point and of the rough weights,
     and all of it as the ties vanish.
     """
-    roots, deviations = _untied_saddlepoints(kernel)
-    return np.sinh(np.interp(np.arcsinh(np.sqrt(depth)), roots, deviations))
+    roots, deviations, scale = _untied_saddlepoints(kernel)
+    return scale * np.sinh(np.interp(np.arcsinh(np.sqrt(depth)), roots, deviations))
 
 
 @lru_cache(maxsize=64)
-def _untied_saddlepoints(kernel: Kernel) -> tuple[Floats, Floats]:
+def _untied_saddlepoints(kernel: Kernel) -> tuple[Floats, Floats, float]:
     deviations = np.concatenate([np.linspace(-1.8, 6, 780, False), np.linspace(6, 26, 200)])
     untied = Margins.of([Margin.untied(1000 * ROUGH.groups[-1])])
     first, repeated = np.zeros(1, np.intp), np.zeros(len(deviations), np.intp)
@@ -145,19 +146,4 @@ def _untied_saddlepoints(kernel: Kernel) -> tuple[Floats, Floats]:
     )
     depth = -saddlepoint_log_sf(np.sinh(deviations) * np.sqrt(total), weights, rest)
     seen = depth > 1e-14
-    return np.arcsinh(np.sqrt(depth[seen])), deviations[seen]
-
-
-def _allow_for_skew(log_tails: Floats, skew: Floats) -> Floats:
-    """Replace the two tails of a normal score by those of a Poisson count with this skewness."""
-    tails = log_tails.copy()
-    skewed = (skew > 1e-4) & (log_tails < 0)
-    if skewed.any():
-        skew = skew[skewed]
-        excess = skew * np.sqrt(-2 * log_tails[skewed])
-        shortfall = np.minimum(excess, 1 - 1e-12)
-        above = (excess - (1 + excess) * np.log1p(excess)) / skew**2
-        below = (-shortfall - (1 - shortfall) * np.log1p(-shortfall)) / skew**2
-        below -= (excess - shortfall) / skew**2
-        tails[skewed] = np.maximum(tails[skewed], np.logaddexp(above, below) - np.log(2))
-    return tails
+    return np.arcsinh(np.sqrt(depth[seen])), deviations[seen], limit_variance(kernel) ** 0.5

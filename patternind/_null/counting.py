@@ -94,7 +94,7 @@ class CountedLaws:
 
     @cached_property
     def _rounding(self) -> list[Slack]:
-        return [Slack.of_rounding(pattern_set) for pattern_set in self._sets]
+        return [Slack.of_rounding(pattern_set, self._x.nobs) for pattern_set in self._sets]
 
     @cached_property
     def _overlap_slacks(self) -> list[Slack]:

@@ -42,9 +42,11 @@ class Slack(NamedTuple):
     relative: float = 1e-12
 
     @classmethod
-    def of_rounding(cls, pattern_set: PatternSet) -> Slack:
+    def of_rounding(cls, pattern_set: PatternSet, nobs: int) -> Slack:
         weights = pattern_set.pattern_weights or ()
-        return cls(2e-15 * (sum(map(abs, pattern_set.row)) + sum(map(abs, weights))))
+        # The counter's statistics err in proportion to their size, which is of order 1 / n.
+        size = sum(map(abs, pattern_set.row)) * min(1, 1000 / nobs) + sum(map(abs, weights))
+        return cls(2e-15 * size)
 
     def lowered(self, values: Floats) -> Floats:
         return values - self.absolute - self.relative * np.abs(values)

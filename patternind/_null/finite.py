@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property, lru_cache
+import math
+from functools import lru_cache
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from patternind._margins import Margin, Margins
+from patternind._margins import Margin
 from patternind._null.assess import largest_value, one_pair
 from patternind._null.counting import Request
 from patternind._null.inversion import crossing
-from patternind._null.moments import Profiles, takes_five_rows
 from patternind._sets import PatternSet
+from patternind._statistics import statistics_of_permutations
 
 Floats = NDArray[np.float64]
 
@@ -55,15 +57,10 @@ class FiniteLaw:
             x[valid] = np.concatenate([self._inverse(part) for part in parts])
         return x[()]
 
-    @cached_property
+    @property
     def variance(self) -> float:
-        if self._set.pattern_weights is None and not takes_five_rows(self._set):
-            profiles, first = Profiles.of(Margins.of([self._margin])), np.zeros(1, np.intp)
-            return self._nobs**2 * float(profiles.variance(self._set, first, first)[0])
-        edges = np.linspace(
-            *self.isf([1, 2 / _RESAMPLES if self._set.kernel is None else 1e-12]), 1 << 17
-        )
-        return float(-np.diff(self.sf(edges), append=0) @ edges**2)
+        terms = enumerate(_variance_terms(self._set), 1)
+        return self._nobs**2 * sum(term / math.comb(self._nobs, k) for k, term in terms)
 
     def _inverse(self, levels: Floats) -> Floats:
         def margin(x: Floats) -> Floats:
@@ -72,9 +69,7 @@ class FiniteLaw:
             return np.where(tails > levels, distance + 1e-300, -distance)
 
         bound = np.full(len(levels), self._bound)
-        x = crossing(margin, -bound, bound * (1 + 1e-12))[0]
-        # A step lies a tolerance above the value that causes it, which is a simple fraction.
-        return x
+        return crossing(margin, -bound, bound * (1 + 1e-12))[0]
 
     def _tails(self, x: ArrayLike) -> tuple[Floats, Floats]:
         x = np.asarray(x, float)
@@ -97,6 +92,20 @@ class FiniteLaw:
             logs = np.where(lower, np.log1p(-tails / 2), logs - np.log(2))
             tails = np.where(lower, 1 - tails / 2, tails / 2)
         return tails, logs
+
+
+@lru_cache(maxsize=64)
+def _variance_terms(pattern_set: PatternSet) -> list[float]:
+    """A U-statistic of order m has the variance ``sum(term[k] / comb(n, k))``, k from 1 to m."""
+    order = pattern_set.min_rows
+    orders = range(1 + pattern_set.consistent, order + 1)  # a degenerate one has no first term
+    sizes = range(order, order + len(orders))
+    variances = [
+        np.mean(statistics_of_permutations(list(permutations(range(n))), [pattern_set], 1) ** 2)
+        for n in sizes
+    ]
+    terms = np.linalg.solve([[1 / math.comb(n, k) for k in orders] for n in sizes], variances)
+    return [0.0] * pattern_set.consistent + terms.tolist()
 
 
 @lru_cache(maxsize=64)

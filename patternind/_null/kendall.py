@@ -7,7 +7,8 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._null._loops import normal_log_tail
+from patternind._null._tails import normal_log_tail
+from patternind._null.moments import log_factorial
 
 Floats = NDArray[np.float64]
 
@@ -48,6 +49,12 @@ def corrected_log_sf(tau: Floats, variance: Floats, nobs: Floats) -> Floats:
     z = np.maximum(np.abs(tau) - 2 / (nobs * (nobs - 1)), 0) / np.sqrt(variance)
     # The excess kurtosis is -2.16 / n. Cornish and Fisher's term moves the quantile by a 24th.
     return normal_log_sf(z * (1 + 0.09 * (np.minimum(z * z, nobs) - 3) / nobs))
+
+
+def untied_log_sf(tau: Floats, nobs: Floats) -> Floats:
+    """`corrected_log_sf` without ties, and never below that of a monotone relation."""
+    logs = corrected_log_sf(tau, untied_variance(nobs), nobs)
+    return np.maximum(logs, np.log(2) - log_factorial(nobs))
 
 
 def untied_variance(nobs: Floats) -> Floats:

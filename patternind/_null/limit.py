@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from patternind._null._tails import LimitTail
 from patternind._null.quadratic_form import log_sf
 from patternind._null.spectrum import (
     WEIGHT_PER_EIGENVALUE,
@@ -34,8 +35,6 @@ _FIRST = math.log(0.1)
 _LAST = math.log(1e8)
 _STEP = (_LAST - _FIRST) / (_KNOTS - 1)
 _CHEBYSHEV_DEGREE = 200
-_NEAREST, _FARTHEST = 1e-12, 1e300
-_POINTS_AT_A_TIME = 1 << 13
 
 
 class LimitLaw:
@@ -47,7 +46,7 @@ class LimitLaw:
         self.lower_bound = -total_weight(kernel)
         self._heights = heights[1:-1]
         self._pieces = _cubic_pieces(heights)
-        self._largest = _FARTHEST * min(1, -self.lower_bound)
+        self.tail = LimitTail(self._pieces, self.lower_bound, _FIRST, _STEP)
 
     @cached_property
     def variance(self) -> float:
@@ -56,15 +55,7 @@ class LimitLaw:
     def logsf(self, x: ArrayLike) -> Floats:
         """Log of ``P(limit >= x)``, finite for every finite x."""
         x = np.asarray(x, dtype=float)
-        if x.size == 1 and self.lower_bound < (only := x.item()) < self._largest:
-            value = np.float64(self._logsf_of_one(only))
-            return np.full(x.shape, value) if x.ndim else value  # type: ignore[return-value]
-        flat, result = x.ravel(), np.empty(x.size)
-        for start in range(0, x.size, _POINTS_AT_A_TIME):
-            part = slice(start, start + _POINTS_AT_A_TIME)
-            result[part] = self._logsf_of_many(flat[part])
-        result[flat == np.inf] = -np.inf
-        return result.reshape(x.shape)[()]
+        return self.tail.log_sf(x.ravel()).reshape(x.shape)[()]
 
     def cdf(self, x: ArrayLike) -> Floats:
         """``P(limit <= x)``."""
@@ -88,23 +79,6 @@ class LimitLaw:
                 t -= miss / (linear + t * (2 * square + 3 * t * cube))
             x = -self.lower_bound * np.expm1(_FIRST + _STEP * (piece - 1 + t))
         return np.where(log_p == 0, self.lower_bound, x)[()]
-
-    def _logsf_of_one(self, x: float) -> float:
-        distance = max(1 - x / self.lower_bound, _NEAREST)
-        position = (math.log(distance) - _FIRST) / _STEP + 1
-        piece = min(max(int(position), 0), _KNOTS)
-        t = position - piece
-        constant, linear, square, cube = self._pieces[piece].tolist()
-        return -math.exp(constant + t * (linear + t * (square + t * cube)))
-
-    def _logsf_of_many(self, x: Floats) -> Floats:
-        # At the nearest distance the lower tail has long underflowed to 0.
-        inside = x.clip(self.lower_bound * (1 - _NEAREST), self._largest)
-        position = (np.log(1 - inside / self.lower_bound) - _FIRST) / _STEP + 1
-        piece = np.fmin(np.fmax(position, 0), _KNOTS).astype(np.intp)
-        t = position - piece
-        constant, linear, square, cube = self._pieces.take(piece, axis=0).T
-        return -np.exp(constant + t * (linear + t * (square + t * cube)))
 
 
 def _cubic_pieces(heights: Floats) -> Floats:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 _WORDS = {
     "refused": "No p-value could be given by the method asked for.",
     "exact": "P-values are exact: they count all the permutations of the rows.",
-    "finite-sample": "P-values are from the null law at this sample size, without ties.",
+    "finite-sample": "P-values are from the null law at this sample size. Ties, if any, are too "
+    "few to matter.",
     "conditional": "P-values are from the limit law given the ties, corrected for the sample size.",
     "asymptotic": "P-values are from the limit law given the ties, which can reject too often in "
     "small samples.",

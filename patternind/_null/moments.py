@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._margins import Margin, Margins
-from patternind._null._loops import tie_patterns
+from patternind._null._ties import tie_patterns
 from patternind._sets import BASE, PatternSet
 
 Floats = NDArray[np.float64]

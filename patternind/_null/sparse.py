@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._margins import Margin
-from patternind._null._loops import overlap_sums
+from patternind._null._overlap import overlap_sums
 from patternind._null.moments import sign_sums
 from patternind._sets import PatternSet
 

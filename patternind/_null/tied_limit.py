@@ -5,14 +5,13 @@ See "The limit law given the ties" in docs/p-values.md.
 
 from __future__ import annotations
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from patternind._margins import Margins
-from patternind._null._loops import merge_classes
+from patternind._null._ties import leading_products, merge_classes
 from patternind._null.spectrum import WEIGHT_PER_EIGENVALUE
 from patternind._sets import Kernel
 
@@ -30,7 +29,7 @@ class Resolution(NamedTuple):
 
 
 ROUGH = Resolution((6, 12, 24), 16)
-FINE = Resolution((6, 24, 96, 384), 192)
+FINE = Resolution((6, 24, 96, 192), 192)
 
 
 class TiedOperators:
@@ -42,10 +41,10 @@ class TiedOperators:
         sizes = merge_classes(margins.nobs, margins.offsets, margins.ties, resolution.groups[-1])
         bucket = np.searchsorted(resolution.groups[:-1], margins.n_distinct)
         self._buckets = []
-        self._axes: dict[float, tuple[Floats, Floats]] = {}
+        self._axes: dict[float, Floats] = {}
         self.traces = np.empty((len(margins), 2, 2))
         """Of GG, GL, LG and LL, for each margin."""
-        for which in np.unique(bucket):
+        for which in sorted(set(bucket.tolist())):
             (rows,) = np.nonzero(bucket == which)
             g, line = _averaged_kernels(sizes[rows, : resolution.groups[which]])
             self._buckets.append((rows, g, line))
@@ -55,16 +54,11 @@ class TiedOperators:
 
     def law(self, kernel: Kernel, x: Indices, y: Indices) -> tuple[Floats, Floats, Floats]:
         """For each pair: its leading weights, the variance of the others, and that of all."""
-        x_values, x_overlaps = self._axis(kernel.lg / kernel.gg)
-        y_values, y_overlaps = self._axis(kernel.gl / kernel.gg)
-        j, k = _candidates(self._kept)
-        products = kernel.gg * x_values[x][:, j] * y_values[y][:, k]
-        kept = np.argsort(-products, axis=1, kind="stable")[:, : self._kept]
-        values = np.take_along_axis(products, kept, axis=1)
-
+        axes = self._axis(kernel.lg / kernel.gg), self._axis(kernel.gl / kernel.gg)
+        products, overlaps = leading_products(*axes, x, y)
+        values = kernel.gg * products
         rank_one = kernel.ll - kernel.gl * kernel.lg / kernel.gg
         if abs(rank_one) > 1e-13 * kernel.gg:
-            overlaps = x_overlaps[x[:, None], j[kept]] * y_overlaps[y[:, None], k[kept]]
             values = self._add_rank_one(kernel, rank_one, values, overlaps, x, y)
 
         weights = np.ascontiguousarray(WEIGHT_PER_EIGENVALUE * np.maximum(values, 0))
@@ -74,17 +68,17 @@ class TiedOperators:
         rest = variance - 2 * (weights * weights).sum(axis=1)
         return weights, np.where(rest > 1e-10 * variance, rest, 0), variance
 
-    def _axis(self, strength: float) -> tuple[Floats, Floats]:
+    def _axis(self, strength: float) -> Floats:
         """Leading eigenvalues of ``G + strength * L``, and the eigenvectors' overlaps with L."""
         if strength not in self._axes:
-            values, overlaps = np.zeros((2, self._count, self._kept))
+            axes = np.zeros((self._count, 2, self._kept))
             for rows, g, line in self._buckets:
                 found, vectors = np.linalg.eigh(g + strength * line[:, :, None] * line[:, None, :])
                 width = min(self._kept, line.shape[1])
-                values[rows, :width] = np.maximum(found[:, ::-1][:, :width], 0)
+                axes[rows, 0, :width] = np.maximum(found[:, ::-1][:, :width], 0)
                 along = (vectors * line[:, :, None]).sum(axis=1)
-                overlaps[rows, :width] = along[:, ::-1][:, :width]
-            self._axes[strength] = values, overlaps
+                axes[rows, 1, :width] = along[:, ::-1][:, :width]
+            self._axes[strength] = axes
         return self._axes[strength]
 
     def _add_rank_one(
@@ -132,10 +126,3 @@ def _averaged_kernels(sizes: Floats) -> tuple[Floats, Floats]:
     g[:, each, each] = (1 - shares) ** 2
     roots = np.sqrt(shares)
     return g * roots[:, :, None] * roots[:, None, :], roots * (midpoints - 0.5)
-
-
-@cache
-def _candidates(kept: int) -> tuple[Indices, ...]:
-    """The product of a j-th and a k-th eigenvalue has at least ``j * k - 1`` others above it."""
-    order = np.arange(1, kept + 1)
-    return np.nonzero(np.outer(order, order) <= kept)

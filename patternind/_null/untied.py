@@ -13,8 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from patternind._null._tails import SmoothTail
 from patternind._null.limit import limit_law
-from patternind._null.moments import log_factorial, untied_variance
+from patternind._null.moments import untied_variance
+from patternind._null.spectrum import require_kernel
 from patternind._null.symmetry import swapped
 from patternind._sets import BASE, NAMED, PatternSet
 
@@ -23,13 +25,12 @@ Floats = NDArray[np.float64]
 TABLE_PATH = Path(__file__).parent / "tables" / "finite.npz"
 TABULATED = tuple(NAMED[n] for n in ("B", "C", "D", "F", "DE", "rho*", "hoeffding", "bkr"))
 FIRST_SIZE, LAST_EXACT, FIRST_SMOOTH = 4, 11, 20
-FIRST_BLENDED = 50
+_FIRST_BLENDED = 50
 """From this size a combination of named sets can borrow their corrections."""
 
 ROOT_STEP, KNOTS = 0.1, 36
 """The corrections are tabulated at equal steps of the square root of the limit law's depth."""
 _BENDS = (1, 3, 2, 2, 2, 1, 4, 1)
-_LAST_DEPTH = (ROOT_STEP * (KNOTS - 1)) ** 2
 
 
 class Multiple(NamedTuple):
@@ -54,6 +55,12 @@ def as_tabulated(pattern_set: PatternSet) -> Multiple | None:
     return None
 
 
+@lru_cache(maxsize=256)
+def first_smooth_size(pattern_set: PatternSet) -> int:
+    """The fewest rows at which a set's smooth law is accurate."""
+    return FIRST_SMOOTH if pattern_set.two_sided or as_tabulated(pattern_set) else _FIRST_BLENDED
+
+
 def denominator(nobs: int) -> int:
     """Without ties every tabulated statistic is an integer over this."""
     return 3 * math.perm(nobs, min(nobs, 5))
@@ -65,59 +72,14 @@ def _table() -> dict[str, NDArray[Any]]:
         return dict(table)
 
 
-class SmoothLaws:
-    """The limit laws of several sets, scaled to the exact variance and corrected in ``1 / n``."""
-
-    def __init__(self, sets: tuple[PatternSet, ...]) -> None:
-        self._limits = [limit_law(s.kernel) for s in sets if s.kernel is not None]
-        self._limit_variances = np.array([law.variance for law in self._limits])
-        self._variances = np.array([untied_variance(s) for s in sets]).T / self._limit_variances
-        shares = np.array([_blend(s) for s in sets])
-        knots = np.einsum("st,tkc->csk", shares, _table()["corrections"].astype(float))
-        slopes = np.diff(knots, append=knots[:, :, -1:])
-        self._pieces = np.stack([knots, slopes]).reshape(2, len(knots), -1)
-        self._starts = KNOTS * np.arange(len(sets))
-        self._bends = np.where(shares != 0, _BENDS, 0).max(axis=1)
-
-    def standard_deviations(self, nobs: Floats) -> Floats:
-        """Of T, with shape (pairs, sets)."""
-        return self._scales(nobs[:, None]) * np.sqrt(self._limit_variances)
-
-    def limit_depth(self, statistics: Floats, nobs: Floats) -> Floats:
-        """The limit law's depth at as many standard deviations as each statistic has."""
-        scaled = statistics / self._scales(nobs[:, None])
-        for column, law in enumerate(self._limits):
-            scaled[:, column] = law.logsf(scaled[:, column])
-        return -scaled
-
-    def log_sf(self, statistics: Floats, nobs: Floats) -> Floats:
-        """Log of ``P(T >= statistics)``, with shape (pairs, sets)."""
-        depth = self.limit_depth(statistics, nobs)
-        n = nobs[:, None]
-        inside = np.minimum(depth, _LAST_DEPTH)
-        position = inside / ROOT_STEP**2
-        piece = np.sqrt(position).astype(np.intp)
-        knots, slopes = self._pieces.take(piece + self._starts, axis=2)
-        linear, square, cube = knots + slopes * (position - piece**2) / (2 * piece + 1)
-        small = FIRST_SMOOTH / np.maximum(n, FIRST_SMOOTH)
-        corrected = inside + small * (linear + small * (square + small * cube))
-        corrected += self.beyond(depth, inside, n)
-        return -np.minimum(corrected, log_factorial(n))
-
-    def beyond(self, depth: Floats, start: Floats, n: Floats | int) -> Floats:
-        """A cautious value for the depth gained as the limit law's goes from `start` to `depth`."""
-        reach = n / self._bends
-        return reach * np.log1p((depth - start) / (reach + start))
-
-    def _scales(self, n: Floats) -> Floats:
-        a, b, c = self._variances
-        return np.sqrt(((a * n + b) * n + c) / (n * (n - 1) * (n - 2) * (n - 3)))
-
-
 @lru_cache(maxsize=256)
-def smooth_laws(sets: tuple[PatternSet, ...]) -> SmoothLaws:
-    """The laws from `FIRST_SMOOTH` rows on, for sets that all have a kernel."""
-    return SmoothLaws(sets)
+def smooth_tail(pattern_set: PatternSet) -> SmoothTail:
+    """The law from `FIRST_SMOOTH` rows on: the limit law, rescaled and corrected in ``1 / n``."""
+    limit, shares = limit_law(require_kernel(pattern_set)), _blend(pattern_set)
+    variance = np.divide(untied_variance(pattern_set), limit.variance)
+    corrections = np.einsum("t,tkc->kc", shares, _table()["corrections"], order="C")
+    bend = np.max(_BENDS, where=shares != 0, initial=0)
+    return SmoothTail(limit.tail, variance, corrections, ROOT_STEP, FIRST_SMOOTH, bend)
 
 
 def _blend(pattern_set: PatternSet) -> Floats:
@@ -157,22 +119,22 @@ class CountedLaw:
         self._set = pattern_set
         self._nobs = nobs
         self._unit = multiple.factor / denominator(nobs)
+        self._rounding = 1e-14 * multiple.factor
         self.values = np.cumsum(_table()["steps"][part]) * self._unit
         reaching = np.cumsum(_table()["counts"][part][::-1], dtype=np.int64)[::-1]
         self._tails = reaching / reaching[0]
 
     def sf(self, statistics: Floats) -> Floats:
         """``P(T >= statistics)``."""
-        place = np.searchsorted(self.values, statistics - 1e-6 * self._unit)
+        place = np.searchsorted(self.values, statistics - self._rounding)
         tails = self._tails.take(place, mode="clip")
         above = place == len(self.values)
         if self._nobs <= LAST_EXACT:
             tails[above] = 0
         elif above.any():
-            laws = smooth_laws((self._set,))
-            points = np.append(self.values[-1], statistics[above])[:, None]
-            depth = laws.limit_depth(points, np.full(len(points), float(self._nobs)))
-            tails[above] *= np.exp(-laws.beyond(depth[1:], depth[0], self._nobs)[:, 0])
+            points = np.append(self.values[-1], statistics[above])
+            logs = smooth_tail(self._set).log_sf(points, np.full(len(points), float(self._nobs)))
+            tails[above] *= np.exp(logs[1:] - logs[0])
             tails = np.maximum(tails, 1 / math.factorial(self._nobs))
         return tails
 
