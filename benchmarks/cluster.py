@@ -49,7 +49,7 @@ def measure_threads(data):
 
 def blank_scores(block):
     """As many bytes as the real scores, at no cost, so that what remains is Dask's."""
-    return Scores.blank(len(block.left), len(block.options.sets))
+    return Scores.blank(len(block.left), len(block.options.sets)), 0.0
 
 
 def measure_dask(data):
@@ -58,10 +58,14 @@ def measure_dask(data):
 
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
         ) as workers,
         Client(workers) as client,
-        mock.patch.object(cluster, "score_block", blank_scores),
+        mock.patch.object(cluster, "score_and_time", blank_scores),
         mock.patch.object(client, "submit", wraps=client.submit) as submit,
     ):
 

@@ -27,7 +27,8 @@ for title, rows in [
     ("Found by Kendall's tau only:", both["reject_kendall"] & ~both["reject"]),
 ]:
     print(f"\n{title}")
-    print(both.loc[rows, shown].to_string(index=False, float_format="{:.2g}".format))
+    table = both.loc[rows, shown].to_string(index=False, float_format="{:.2g}".format)
+    print(table if rows.any() else "none")
 
 if len(sys.argv) > 1:
     result.plot().figure.savefig(sys.argv[1], dpi=150)

@@ -61,6 +61,12 @@ class Scores:
             getattr(self, name)[index] = values
 
 
+def always_permutes(options: Options) -> bool:
+    """Whether some set has only random permutations to go by, at all but the smallest sizes."""
+    lawless = any(s.kernel is None and not s.two_sided for s in options.sets)
+    return options.method == "permutation" or (lawless and options.method != "exact")
+
+
 def number_of_families(n_sets: int) -> int:
     return n_sets + (n_sets > 1)
 

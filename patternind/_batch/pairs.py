@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 
@@ -35,7 +34,7 @@ class Pairs:
         """Each left term with each right term but itself, and no pair in both orders."""
         own_row = _positions(right, left) % (len(left) + 1)  # past the end, if it has none
         # A term on both sides has already met the left terms up to its own row.
-        met_up_to = np.where(np.isin(left, right), np.arange(len(left)), -1)
+        met_up_to = np.where(_positions(left, right) >= 0, np.arange(len(left)), -1)
         wanted = met_up_to[:, None] < own_row
         rows, columns = (np.arange(length, dtype=np.int32) for length in wanted.shape)
         return cls(
@@ -78,4 +77,7 @@ class Pairs:
 
 def _positions(terms: ArrayLike, side: ArrayLike) -> NDArray[np.int32]:
     """Where each term stands on a side of the formula, or -1."""
-    return pd.Index(side).get_indexer(terms).astype(np.int32)
+    terms, side = np.asarray(terms), np.asarray(side)
+    position = np.full(max(terms.max(), side.max()) + 1, -1, np.int32)
+    position[side] = np.arange(len(side))
+    return position[terms]

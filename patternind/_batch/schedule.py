@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from patternind._batch.block import Block, Scores, Status, score_and_time
+from patternind._batch.block import Block, Scores, Status, always_permutes, score_and_time
 from patternind._batch.cluster import cluster_threads, score_on_cluster
 from patternind._batch.columns import RankedColumn, ranks_to_test
 from patternind._batch.pace import Pace
@@ -68,9 +68,7 @@ def _plan(
     tied = options.ties != "random" and any(c.has_ties() for c in columns if not c.problem)
     seconds = Job.of(options.sets, len(columns[0].ranks)).seconds
     seconds += _SECONDS_FOR_A_TIED_LAW if tied else _SECONDS_FOR_A_PVALUE
-    permuted = options.method == "permutation" or any(
-        s.kernel is None and not s.two_sided for s in options.sets
-    )
+    permuted = always_permutes(options)
     if tied and permuted:
         seconds *= options.n_resamples + 1
     n_jobs: int | None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from numpy.typing import NDArray
 from patternind._batch.findings import Findings
 from patternind._batch.notes import notes
 from patternind._null.assess import METHODS
-from patternind._sets import BASE, PatternSet
-from patternind._sets.custom import patterns_of_length
+from patternind._null.symmetry import definition, swapped
+from patternind._sets import PatternSet
 
 VALUES = ("nobs", "statistic", "coefficient", "pvalue", "log_pvalue", "pvalue_adj", "reject")
 
@@ -23,7 +22,7 @@ def long_frame(findings: Findings) -> pd.DataFrame:
     order, scores, families = findings.ranking, findings.scores, findings.families
 
     def by_pair(codes: NDArray[Any], dtype: pd.CategoricalDtype) -> pd.Categorical:
-        return pd.Categorical.from_codes(codes, dtype=dtype).repeat(len(families))
+        return _categorical(codes, dtype).repeat(len(families))
 
     def by_row(values: NDArray[Any]) -> NDArray[Any]:
         return values.take(order, axis=0).ravel()
@@ -35,13 +34,11 @@ def long_frame(findings: Findings) -> pd.DataFrame:
     statistic[:, : len(findings.options.sets)] = scores.statistic.take(order, axis=0)
     monotone = [*(s.monotone for s in findings.options.sets), np.nan][: len(families)]
     note_codes, texts = notes(findings)
-    # Several codes of a method may share a name, and the code -1 takes the last.
-    method_codes, methods = pd.factorize(pd.Index([*METHODS, ""]))
     family_codes = np.arange(len(families), dtype=np.min_scalar_type(-len(families)))
     columns = {
         "x": x,
         "y": y,
-        "set": pd.Categorical.from_codes(np.tile(family_codes, len(order)), families),
+        "set": _categorical(np.tile(family_codes, len(order)), pd.CategoricalDtype(families)),
         "nobs": np.repeat(scores.nobs[order].astype(np.int64), len(families)),
         "statistic": statistic.ravel(),
         "coefficient": (statistic / monotone).ravel(),
@@ -49,7 +46,7 @@ def long_frame(findings: Findings) -> pd.DataFrame:
         "log_pvalue": by_row(scores.log_pvalue),
         "pvalue_adj": by_row(findings.pvalue_adj),
         "reject": by_row(findings.reject),
-        "method": _used(method_codes.astype(np.int8)[by_row(scores.method)], methods),
+        "method": _methods(by_row(scores.method)),
         "note": by_pair(note_codes[order], pd.CategoricalDtype(texts)),
     }
     return pd.DataFrame(columns, copy=False)
@@ -57,17 +54,21 @@ def long_frame(findings: Findings) -> pd.DataFrame:
 
 def wide_frame(findings: Findings, value: str, family: int) -> pd.DataFrame:
     """One value, left terms by right terms."""
-    mirror = family if value == "nobs" else _mirror_family(findings.options.sets, family)
-    values = values_of(findings, value, family)
-    mirrored = None if mirror is None else values_of(findings, value, mirror)
-    grid = findings.pairs.grid(values, mirrored, False if value == "reject" else np.nan)
-    labels, pairs = _labels(findings), findings.pairs
+    grid, labels, pairs = grid_of(findings, value, family), _labels(findings), findings.pairs
     return pd.DataFrame(
         grid, labels[pairs.left].rename("x"), labels[pairs.right].rename("y"), copy=False
     )
 
 
-def values_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
+def grid_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
+    """The cells of ``wide_frame``, with both orders of a pair where both are known."""
+    values = _values_of(findings, value, family)
+    mirror = family if value == "nobs" else _mirror_family(findings.options.sets, family)
+    mirrored = None if mirror is None else _values_of(findings, value, mirror)
+    return findings.pairs.grid(values, mirrored, False if value == "reject" else np.nan)
+
+
+def _values_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
     """A column of the long frame for one family, in the order of the pairs."""
     scores, sets = findings.scores, findings.options.sets
     if not isinstance(value, str) or value not in VALUES:
@@ -89,28 +90,23 @@ def _labels(findings: Findings) -> pd.Index:
     return pd.Index(labels, dtype=object, tupleize_cols=False).infer_objects()
 
 
-def _used(codes: NDArray[np.int8], names: pd.Index) -> pd.Categorical:
-    """As ``remove_unused_categories``, which sorts a copy of the codes."""
-    used = np.array([code in codes for code in range(len(names))])
-    return pd.Categorical.from_codes((np.cumsum(used, dtype=np.int8) - 1)[codes], names[used])
+def _categorical(codes: NDArray[Any], dtype: pd.CategoricalDtype) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
+
+
+def _methods(codes: NDArray[np.int8]) -> pd.Categorical:
+    """With only the methods that occur as categories, and "" for the code -1."""
+    names = {code: name for code, name in enumerate(("", *METHODS), -1) if code in codes}
+    renumbered = np.zeros(len(METHODS) + 1, np.int8)
+    renumbered[list(names)] = np.arange(len(names))
+    return _categorical(renumbered[codes], pd.CategoricalDtype(list(names.values())))
 
 
 def _mirror_family(sets: tuple[PatternSet, ...], family: int) -> int | None:
     """The family whose values for ``x ~ y`` are this one's for ``y ~ x``, if it was tested."""
-    identities = [(s.row, s.pattern_weights, s.two_sided) for s in sets]
-    mirrored = [(s.row, s.pattern_weights, s.two_sided) for s in map(_swap_sides, sets)]
+    identities = [(definition(s), s.two_sided) for s in sets]
+    mirrored = [(definition(swapped(s)), s.two_sided) for s in sets]
     if family == len(sets):
         return family if set(mirrored) == set(identities) else None
     candidates = (family, *range(len(sets)))
     return next((other for other in candidates if identities[other] == mirrored[family]), None)
-
-
-def _swap_sides(pattern_set: PatternSet) -> PatternSet:
-    """Swapping the sides inverts every pattern, which exchanges D and E."""
-    row = dict(zip(BASE, pattern_set.row, strict=True))
-    row["D"], row["E"] = row["E"], row["D"]
-    weights = pattern_set.pattern_weights
-    if weights is not None:
-        weight = dict(zip(patterns_of_length(4), weights, strict=True))
-        weights = tuple(weight["".join(str(p.index(d) + 1) for d in "1234")] for p in weight)
-    return replace(pattern_set, row=tuple(row.values()), pattern_weights=weights)

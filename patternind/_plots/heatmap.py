@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._batch.tables import values_of
-from patternind._plots.canvas import DIVERGING, get_axes, literal
+from patternind._batch.tables import grid_of
+from patternind._plots.canvas import DIVERGING, get_axes, literal, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +21,7 @@ _Floats = NDArray[np.float64]
 _TITLES = {"pvalue_adj": "adjusted p-value", "pvalue": "p-value", "coefficient": "coefficient"}
 _EXPONENTS = (3, 5, 10, 20, 50, 100)
 _NOT_SIGNIFICANT = "#E4E4E4"
+_NOT_TESTED = {"pvalue_adj": "white", "pvalue": "white", "coefficient": "grey"}
 _MOST_LABELLED = 50  # in a figure of the default size
 
 # Lengths in points.
@@ -36,9 +37,13 @@ def plot_heatmap(
     """Colour each pair by one value, with x down the rows and y across."""
     if not isinstance(value, str) or value not in _TITLES:
         raise ValueError(f"value must be one of {', '.join(_TITLES)}; got {value!r}.")
-    pairs, values = findings.pairs, values_of(findings, value, family)
+    pairs, grid = findings.pairs, grid_of(findings, value, family)
     shape = len(pairs.left), len(pairs.right)
-    ax = get_axes(ax, _figure_size(*shape))
+    if ax is None:
+        figure = new_figure(_figure_size(*shape))
+        figure.set_layout_engine("compressed")  # "constrained" cuts labels off square axes
+        ax = figure.add_subplot()
+    ax = get_axes(ax)
 
     significant = findings.reject[:, family]
     evidence = np.where(significant, -findings.scores.log_pvalue[:, family], 0)
@@ -47,7 +52,7 @@ def plot_heatmap(
     if reorder is None:
         reorder = max(shape) > _MOST_LABELLED
     rows, columns = _arrange(evidence, square) if reorder else map(np.arange, shape)
-    grid = pairs.grid(values, values, np.nan)[np.ix_(rows, columns)]
+    grid = grid[np.ix_(rows, columns)]
 
     # Labels and the colour bar have yet to take their share of the axes.
     height, width = 0.8 * np.array([ax.bbox.height, ax.bbox.width]) * 72 / ax.figure.dpi
@@ -55,7 +60,8 @@ def plot_heatmap(
         height = width = min(height, width)
     cell_height, cell_width = height / shape[0], width / shape[1]
     steps = math.ceil(_LEAST_CELL / cell_height), math.ceil(_LEAST_CELL / cell_width)
-    image = _draw(ax, _pool(grid, steps, value), steps, value, findings.correction.alpha)
+    cells = _pool(grid, steps, value)
+    image = _draw(ax, cells, steps, value, findings.correction.alpha)
     ax.set(xlim=(-0.5, shape[1] - 0.5), ylim=(shape[0] - 0.5, -0.5))
     ax.set_aspect("equal" if square else "auto")
     if min(cell_height, cell_width) >= _LEAST_CELL_WITH_BORDER:
@@ -72,7 +78,9 @@ def plot_heatmap(
         if len(terms) > _MOST_LABELLED:
             side += f": {len(terms):,} columns{', reordered by dependence' if reorder else ''}"
         axis.set_label_text(side)
-    ax.set_title(_title(findings, family, steps), fontsize="medium")
+    diagonal = len(np.intersect1d(pairs.left, pairs.right)) if max(steps) == 1 else 0
+    gaps = _NOT_TESTED[value] if np.isnan(cells).sum() > diagonal else None
+    ax.set_title(_title(findings, family, steps, gaps), fontsize="medium")
     return ax
 
 
@@ -112,6 +120,7 @@ def _pool(grid: _Floats, steps: tuple[int, int], value: str) -> _Floats:
 
 def _draw(ax: Axes, cells: _Floats, steps: tuple[int, int], value: str, alpha: float) -> Any:
     from matplotlib import colormaps
+    from matplotlib.cm import ScalarMappable
     from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 
     if value == "coefficient":
@@ -128,17 +137,19 @@ def _draw(ax: Axes, cells: _Floats, steps: tuple[int, int], value: str, alpha: f
     bottom, right = np.multiply(cells.shape, steps) - 0.5
     image = ax.imshow(
         cells,
-        colours.with_extremes(bad="white"),
+        colours.with_extremes(bad=_NOT_TESTED[value]),
         norm,
         interpolation="nearest",
         interpolation_stage="rgba",
         origin="upper",
         extent=(-0.5, right, bottom, -0.5),
     )
-    bar = ax.figure.colorbar(image, ax=ax, label=_TITLES[value], fraction=0.04, pad=0.03)
+    # The bar of p-values runs over the numbers of the classes: it cannot tell 1e-50 from 1e-20.
+    key = image if value == "coefficient" else ScalarMappable(Normalize(0, colours.N), colours)
+    bar = ax.figure.colorbar(key, ax=ax, label=_TITLES[value], pad=0.03, aspect=25)
     if value != "coefficient":
         labels = ["0", *(f"$10^{{-{e}}}$" for e in exponents), f"{alpha:g}", "1"]
-        bar.set_ticks(bounds.tolist(), labels=labels)
+        bar.set_ticks(range(len(labels)), labels=labels)
         bar.ax.invert_yaxis()
     ax.grid(False)
     return image
@@ -169,17 +180,20 @@ def _label(axis: Any, names: list[str], strength: _Floats, cell: float) -> None:
     ticks.sort()
     labels = [literal(names[position], 22) for position in ticks]
     turned = axis.axis_name == "x" and 0.65 * size * max(map(len, labels)) > cell
-    axis.set_ticks(ticks, labels, fontsize=size, rotation=90 if turned else 0)
+    style: dict[str, Any] = {"rotation": 90 if turned else 0}
+    if turned and cell >= 2 * size:
+        style = {"rotation": 45, "rotation_mode": "anchor", "ha": "right"}
+    axis.set_ticks(ticks, labels, fontsize=size, **style)
 
 
-def _title(findings: Findings, family: int, steps: tuple[int, int]) -> str:
+def _title(findings: Findings, family: int, steps: tuple[int, int], gaps: str | None) -> str:
     name, correction = literal(findings.families[family], 22), findings.correction
     lines = [
         f"{findings.reject[:, family].sum():,} of {findings.n_tested:,} pairs dependent "
         f"at {correction.alpha:g} (set: {name})"
     ]
-    if findings.n_tested < len(findings.pairs):
-        lines.append("white: not tested")
+    if gaps:
+        lines.append(f"{gaps}: not tested")
     if max(steps) > 1:
         lines.append(f"a cell shows the strongest of {steps[0] * steps[1]:,} pairs")
     return f"{lines[0]}\n{'; '.join(lines[1:])}".strip()

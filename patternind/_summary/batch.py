@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patternind._batch.block import always_permutes
 from patternind._batch.notes import causes
 from patternind._null.assess import DESCRIPTIONS, METHODS
 from patternind._summary.cells import format_level, format_number, format_pvalue
@@ -105,26 +106,29 @@ def _law_notes(findings: Findings) -> Iterator[str]:
     for code, name in enumerate(METHODS):
         if count := int((by_set == code).any(axis=1).sum()):
             yield f"Method {name!r} ({_pairs(count)}): {DESCRIPTIONS[code]}"
-    floor = 1 / (options.n_resamples + 1)
-    corrected = findings.correction.method is not None
-    if (
-        options.method == "permutation"
-        and corrected
-        and floor * n_tested > findings.correction.alpha
-    ):
+    correction, draws = findings.correction, options.n_resamples + 1
+    if always_permutes(options) and correction.method and n_tested / draws > correction.alpha:
         yield (
-            f"No p-value can be below 1/{options.n_resamples + 1:,}, too large for a lone "
-            "dependent pair to survive the correction. Raise n_resamples, or use method='auto'."
+            f"A permutation p-value is at least 1/{draws:,}, too large for a lone dependent pair "
+            "to survive the correction. Raise n_resamples"
+            f"{', or use the default method' if options.method == 'permutation' else ''}."
         )
-    if weak := [s.name for s in options.sets if not s.consistent]:
-        yield f"Not known to detect every kind of dependence: {', '.join(weak)}."
+    for weak in (s for s in options.sets if not s.consistent):
+        direction = "values far from 0 on either side" if weak.two_sided else "large values only"
+        yield (
+            f"Set {weak.name!r} rejects for {direction}, and is not known to detect every kind "
+            "of dependence."
+        )
 
 
 def _data_notes(findings: Findings) -> Iterator[str]:
-    if findings.options.ties == "random":
-        yield "Any ties were broken once, at random: another rng gives another result."
-    else:
-        yield "With ties, a statistic is its mean over all the ways of breaking them."
+    if any(column.has_ties() for column in findings.columns if not column.problem):
+        if findings.options.ties == "random":
+            yield "Ties were broken once, at random: another rng gives another result."
+        else:
+            yield "With ties, a statistic is its mean over all the ways of breaking them."
+            if any(pattern_set.two_sided for pattern_set in findings.options.sets):
+                yield "That makes Kendall's tau his tau-a, where SciPy and pandas give tau-b."
     readings = [column.note for column in findings.columns if column.note]
     yield from _first_few(readings, "columns with notes")
     untested = [f"Not tested ({_pairs(count)}): {text}" for text, count in causes(findings)]

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from patternind import pairwise_test
 from tests.batch.frames import mixed, noise, untidy
@@ -22,7 +22,9 @@ def names(axis):
 def assert_labels_apart(ax):
     ax.figure.canvas.draw()
     for axis in (ax.xaxis, ax.yaxis):
-        boxes = [label.get_window_extent() for label in axis.get_ticklabels()]
+        # The upright boxes of slanted labels overlap even where their letters do not.
+        upright = [label for label in axis.get_ticklabels() if label.get_rotation() != 45]
+        boxes = [label.get_window_extent() for label in upright]
         assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
@@ -34,7 +36,7 @@ def test_few_columns_show_the_matrix_with_every_name_and_number(ax, value, name)
     assert_array_equal(ax.images[0].get_array().filled(np.nan), result.matrix(value, name))
     assert names(ax.xaxis) == names(ax.yaxis) == list(untidy())
     assert len(ax.texts) == 20
-    assert "white: not tested" in ax.get_title()
+    assert f"{'grey' if name else 'white'}: not tested" in ax.get_title()
     assert_labels_apart(ax)
 
 
@@ -89,3 +91,32 @@ def test_nothing_tested_and_names_that_look_like_mathematics(ax, value):
 def test_bad_value():
     with pytest.raises(ValueError, match="value must be one of pvalue_adj"):
         pairwise_test(mixed()).plot("nobs")
+
+
+def test_the_colour_bar_has_the_colour_of_each_class(ax):
+    data = noise(400, 3).assign(twin=lambda d: d["c0"])
+    image = pairwise_test(data, sets="B").plot(ax=ax).images[0]
+    ax.figure.canvas.draw()
+    pixels, bar = np.asarray(ax.figure.canvas.buffer_rgba())[::-1], ax.figure.axes[1]
+    inside = [1e-120, 1e-70, 1e-30, 1e-15, 1e-7, 1e-4, 0.01, 0.5]
+    assert len(bar.get_yticks()) == len(inside) + 1
+    for position, pvalue in enumerate(inside):
+        x, y = bar.transData.transform((0.5, position + 0.5)).astype(int)
+        assert_allclose(pixels[y, x], 255 * np.array(image.to_rgba(pvalue)), atol=1)
+
+
+def test_a_set_that_is_not_symmetric_is_not_mirrored(ax):
+    result = pairwise_test(mixed(), sets="D")
+    cells = result.plot("coefficient", ax=ax).images[0].get_array()
+    assert_array_equal(cells.mask, np.tri(5, dtype=bool))
+
+
+def test_a_new_figure_holds_all_its_labels():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pyplot.switch_backend("agg")
+    drawn = pairwise_test(noise(30, 10).add_prefix("column "), sets="B").plot().figure
+    drawn.canvas.draw()
+    used = drawn.get_tightbbox()
+    pyplot.close(drawn)
+    assert (used.min >= 0).all()
+    assert (used.max <= drawn.get_size_inches()).all()

@@ -56,3 +56,13 @@ def test_names_stay_text():
     assert "&lt;b&gt;" in summary.as_html()
     assert r"1\_a" in summary.as_latex()
     assert "'=1_a" in summary.as_csv()
+
+
+def test_states_the_direction_of_sets_that_are_not_consistent():
+    sets = ["B", "kendall", {"peak": ["132"]}]
+    text = words(pairwise_test(noise(20, 5), sets=sets, n_resamples=99).summary())
+    assert "'kendall' rejects for values far from 0 on either side, and is not known" in text
+    assert "'peak' rejects for large values only" in text
+    assert "Set 'B'" not in text
+    assert "at least 1/100, too large" in text
+    assert "With ties" not in text
