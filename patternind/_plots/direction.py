@@ -56,8 +56,9 @@ def plot_direction(sets: SetsLike = "all", ax: Axes | Sequence[Axes] | None = No
         )
     for panel, pattern_set, leading in zip(axes, chosen, spectra, strict=True):
         _draw(panel, pattern_set.name, leading)
-    bar = axes[-1].figure.colorbar(
-        axes[-1].images[-1], cax=axes[-1].inset_axes((1.08, 0, 0.07, 1)), ticks=[-2, 0, 2]
+    last = axes[:_PANELS_IN_A_ROW][-1] if ax is None else axes[-1]
+    bar = last.figure.colorbar(
+        last.images[-1], cax=last.inset_axes((1.08, 0, 0.07, 1)), ticks=[-2, 0, 2]
     )
     bar.set_label("change in density")
     return axes[0] if len(axes) == 1 else np.array(axes, object)
@@ -66,7 +67,7 @@ def plot_direction(sets: SetsLike = "all", ax: Axes | Sequence[Axes] | None = No
 def _panels(count: int) -> list[Axes]:
     columns = min(count, _PANELS_IN_A_ROW)
     rows = -(-count // columns)
-    figure = new_figure((2.3 * columns + (1 if count % columns == 0 else 0), 2.55 * rows))
+    figure = new_figure((2.3 * columns + 1, 2.55 * rows))
     return [figure.add_subplot(rows, columns, panel + 1) for panel in range(count)]
 
 

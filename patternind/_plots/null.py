@@ -63,7 +63,10 @@ def _extent(outcome: Outcome, pattern_set: PatternSet, unseen: float) -> tuple[f
     tails = outcome.null_tail(pattern_set, values)
     low = 0 if pattern_set.two_sided else values[tails >= tails[0] - _UNSEEN][-1]
     high = values[tails <= tails[-1] + unseen][0]
-    return (low, high) if low < high else (values[0], values[-1])
+    if low <= 0 < high:
+        return low, high
+    # The mean is 0, so this statistic is 0 on every pairing, give or take rounding.
+    return -1 / outcome.sample.nobs, 1 / outcome.sample.nobs
 
 
 def _edges(low: float, high: float, bins: int, anchor: float) -> Floats:

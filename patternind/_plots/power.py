@@ -70,10 +70,11 @@ def plot_power(
     curves = np.array([power(alternative, *at, chosen, alpha=alpha, **options) for at in points])
 
     ax = canvas.get_axes(ax)
-    styles = zip(cycle((*_COLOURS, canvas.GREY)), cycle(_MARKERS))
-    for pattern_set, curve, (colour, marker) in zip(chosen, curves.T, styles, strict=False):
+    # Dashes and hollow markers keep equal curves, such as those of D and E, both in sight.
+    styles = zip(cycle((*_COLOURS, canvas.GREY)), cycle(_MARKERS), cycle(("-", "--")))
+    for pattern_set, curve, (colour, marker, dashes) in zip(chosen, curves.T, styles, strict=False):
         label = canvas.literal(pattern_set.name, 20)
-        ax.plot(steps, curve, color=colour, marker=marker, markersize=4.5, label=label)
+        ax.plot(steps, curve, dashes, color=colour, marker=marker, fillstyle="none", label=label)
     lines = list(ax.lines[-len(chosen) :])
     ax.axhline(alpha, color=canvas.GREY, linestyle="dotted", linewidth=1)
     ax.legend(lines, [str(line.get_label()) for line in lines], title="set", frameon=False)

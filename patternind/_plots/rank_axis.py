@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +21,7 @@ Integers = NDArray[np.integer]
 _FEW_VALUES = 12
 _WIDE_CLASS = 0.08
 _TARGETS = (0.5, 0.04, 0.96, 0.2, 0.8, 0.35, 0.65)
+_DECIMAL = (float, np.floating, Decimal, str)  # text with more than two values is all numbers
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,9 @@ def _labels(column: Column, rows: Integers, exact: NDArray[np.bool_]) -> list[st
     values = column.values[rows]
     if len(rows) < 2 or exact.all():
         return labels
-    if values.dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            gaps = np.diff(values.astype(float))
+    if isinstance(values, np.ndarray) and all(isinstance(value, _DECIMAL) for value in values):
+        with np.errstate(over="ignore", invalid="ignore"):
+            gaps = np.diff([float(value) for value in values])
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
         return [
             label if keep else _rounded(float(value), gap, label)
@@ -92,7 +94,8 @@ def _rounded(value: float, gap: float, label: str) -> str:
         return label
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(gap)) + 2
     rounded = float(f"{value:.{max(digits, 1)}g}")
-    return min(f"{rounded:.15g}", label, key=len) if digits <= 15 else label
+    form = ".15g" if abs(rounded) < 1e7 else f".{max(digits, 1)}g"
+    return min(format(rounded, form), label, key=len) if digits <= 15 else label
 
 
 def _coarse_times(values: np.ndarray, labels: list[str]) -> list[str]:
@@ -105,7 +108,12 @@ def _coarse_times(values: np.ndarray, labels: list[str]) -> list[str]:
         if np.diff(coarse.astype(np.int64)).min() < 3:
             continue
         if coarse.dtype.kind == "m":
-            times = pd.to_timedelta(coarse)
-            return [str(time).removesuffix(" 00:00:00").removeprefix("0 days ") for time in times]
+            return [_duration(time) for time in pd.to_timedelta(coarse)]
         return [text.replace("T", " ") for text in np.datetime_as_string(coarse).tolist()]
     return labels
+
+
+def _duration(time: pd.Timedelta) -> str:
+    """With a plain sign, where pandas writes minus one second as "-1 days +23:59:59"."""
+    text = str(abs(time)).removeprefix("0 days ").removesuffix(" 00:00:00")
+    return "-" * (time < pd.Timedelta(0)) + (text.rstrip("0") if "." in text else text)

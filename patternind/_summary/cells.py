@@ -6,6 +6,7 @@ import decimal
 import math
 import sys
 import unicodedata
+from collections.abc import Collection
 
 _UNBOUNDED = decimal.Context(prec=12, Emin=decimal.MIN_EMIN)
 _JOINERS = "\u200c\u200d"  # Part of ordinary spelling in Persian and in Indic scripts.
@@ -31,6 +32,14 @@ def format_number(value: float, decimals: int = 4) -> str:
     if value == 0 or 10.0 ** (1 - decimals) <= abs(value) < 1e7:
         return f"{value + 0.0:.{decimals}f}"
     return f"{value:.2e}"
+
+
+def format_column(values: Collection[float]) -> list[str]:
+    """Six decimals; or exponents throughout, if most values would show under three digits."""
+    sizes = [abs(value) for value in values if math.isfinite(value) and value]
+    if 2 * sum(size < 1e-4 for size in sizes) <= len(sizes):
+        return [format_number(value, 6) for value in values]
+    return ["n/a" if math.isnan(value) else f"{value + 0.0:.3e}" for value in values]
 
 
 def format_level(alpha: float) -> str:

@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from patternind._null.assess import DESCRIPTIONS
-from patternind._summary.cells import format_level, format_number, format_pvalue, printable
+from patternind._summary.cells import (
+    format_column,
+    format_level,
+    format_number,
+    format_pvalue,
+    printable,
+)
 from patternind._summary.parts import Facts, Part, Prose, Table
 from patternind._summary.summary import Summary
 
@@ -37,9 +43,16 @@ def summarize(outcome: Outcome, alpha: float) -> Summary:
     notes = [*_data_notes(outcome, tied), *_law_notes(outcome), *_set_notes(outcome)]
     if np.isinf(critical).any():
         notes.append(f"With no critical value, a set cannot reach {format_level(alpha)} here.")
-    if outcome.reference is not None:
+    sloped = np.flatnonzero(~np.isnan(outcome.slopes))
+    if len(sloped) > 1:
         parts.append(_efficiencies(outcome))
         notes.append(_efficiency_note(outcome, alpha))
+    elif len(sloped) == 1:
+        notes.append(
+            f"The observed approximate Bahadur slope of {outcome.names[sloped[0]]} is "
+            f"{format_number(outcome.slopes[sloped[0]])}. To compare slopes and efficiencies, "
+            "test several sets."
+        )
     return Summary("Pattern Test of Independence", [*parts, Prose(notes, numbered=True)])
 
 
@@ -96,10 +109,10 @@ def _tests(outcome: Outcome, critical: np.ndarray, alpha: float) -> Table:
     assessment = outcome.assessment
     columns = {
         "set": outcome.names,
-        "statistic": [format_number(value, 6) for value in outcome.statistics],
-        "coefficient": [format_number(value, 6) for value in outcome.coefficients],
+        "statistic": format_column(outcome.statistics),
+        "coefficient": format_column(outcome.coefficients),
         f"{format_level(alpha)} crit. value": [
-            "none" if np.isinf(value) else format_number(value, 6) for value in critical
+            "none" if text == "inf" else text for text in format_column(critical)
         ],
         "p-value": list(map(format_pvalue, assessment.pvalue[0], assessment.log_pvalue[0])),
     }
@@ -138,18 +151,27 @@ def _efficiency_note(outcome: Outcome, alpha: float) -> str:
         "approximate Bahadur slope: the statistic over the top eigenvalue"
     )
     assessment, best = outcome.assessment, outcome.sets.index(outcome.favoured)
-    significant = max(assessment.pvalue_combined[0], assessment.pvalue[0, best]) <= alpha
-    if significant and np.count_nonzero(~np.isnan(outcome.slopes)) > 1:
+    if max(assessment.pvalue_combined[0], assessment.pvalue[0, best]) <= alpha:
         note += f". By it, this data favours {outcome.names[best]}"
     return note + ". The theory is local (for weak dependence) and assumes no ties."
 
 
 def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
     yield from outcome.notes
+    for side, margin in zip((outcome.sample.x, outcome.sample.y), outcome.margins, strict=True):
+        one_odd_row = margin.n_distinct == 2 and margin.n_tied == margin.nobs - 1
+        if one_odd_row and any(pattern_set.consistent for pattern_set in outcome.sets):
+            yield (
+                f"{side.name!r} is constant but for one row. A pattern statistic is then 0 "
+                "whatever the other column holds, so its test can detect nothing."
+            )
     if tied and outcome.options.ties == "random":
         yield "Ties were broken once, at random: another rng gives another result."
     elif tied:
-        yield "Each statistic is its mean over all the ways of breaking the ties."
+        note = "Each statistic is its mean over all the ways of breaking the ties."
+        if any(pattern_set.two_sided for pattern_set in outcome.sets):
+            note += " That makes Kendall's tau his tau-a, where SciPy and pandas give tau-b."
+        yield note
 
 
 def _law_notes(outcome: Outcome) -> Iterator[str]:
@@ -166,7 +188,7 @@ def _law_notes(outcome: Outcome) -> Iterator[str]:
             note += f" Permutations drawn: {span}."
         yield note
     if len(codes) > 1:
-        yield "The combined p-value is the smallest one, corrected for having tried several sets."
+        yield "The combined p-value is the smallest, corrected for trying several sets."
 
 
 def _set_notes(outcome: Outcome) -> Iterator[str]:

@@ -24,7 +24,7 @@ class Summary:
         return html.render(self._title, self._parts)
 
     def as_latex(self) -> str:
-        """Return a LaTeX fragment. It needs the package ``booktabs``."""
+        """Return a LaTeX fragment. It needs ``booktabs``, and a font for the names' script."""
         return latex.render(self._title, self._parts)
 
     def as_csv(self) -> str:

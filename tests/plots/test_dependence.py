@@ -89,6 +89,8 @@ def test_a_rare_category_has_its_label():
         (pd.date_range("2020", periods=60, freq="100003s", tz="Asia/Tokyo"), r"2020-0\d-\d\d"),
         (pd.date_range("2020", periods=60, freq="61s"), r"2020-01-01 0\d:\d\d"),
         (pd.timedelta_range("1s", periods=60, freq="100003s"), r"\d+ days"),
+        (pd.timedelta_range("-1h", periods=60, freq="121s"), r"-?00:\d\d:00"),
+        ((np.arange(1, 61) / 7).astype(str), r"\d(\.\d\d?)?"),
         (pd.period_range("2020", periods=60, freq="M"), r"202\d-\d\d"),
         (2**62 + np.arange(60), r"46116860184273879\d\d"),
     ],

@@ -53,3 +53,10 @@ def test_a_sample_too_small_to_reject_has_no_region():
 def test_the_default_set_has_the_smallest_pvalue():
     res = pattern_test(sample(), "x ~ y", "all")
     assert res.plot("null").get_xlabel() == f"statistic of {res.pvalue.idxmin()}"
+
+
+def test_a_statistic_that_cannot_vary_is_one_bar_at_zero():
+    res = pattern_test({"x": range(40), "y": np.arange(40) == 3}, "x ~ y", "B")
+    masses, edges, _ = res.plot("null").patches[0].get_data()
+    assert masses.max() == pytest.approx(1)
+    assert edges[masses.argmax()] <= 0 <= edges[masses.argmax() + 1]

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from patternind._summary import format_number, format_pvalue, printable
+from patternind._summary.cells import format_column
 
 LN10 = math.log(10)
 
@@ -31,6 +32,11 @@ def test_pvalues(pvalue, log_pvalue, expected):
 )
 def test_numbers(value, expected):
     assert format_number(value) == expected
+
+
+def test_a_column_of_small_numbers_keeps_its_digits():
+    assert format_column([0.25, -2e-5, 0.001]) == ["0.250000", "-0.000020", "0.001000"]
+    assert format_column([1.234e-5, -2e-6, 0.001]) == ["1.234e-05", "-2.000e-06", "1.000e-03"]
 
 
 def test_control_characters_are_spelled_out_and_scripts_are_kept():

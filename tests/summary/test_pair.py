@@ -65,7 +65,7 @@ def test_efficiencies_slopes_and_their_limits(res):
 
 def test_one_set_has_a_slope_but_nothing_to_combine_or_favour():
     text = words(pattern_test({"x": range(30), "y": range(30)}, "x ~ y", "B").summary())
-    assert "observed slope" in text
+    assert f"Bahadur slope of B is {2 / 3 * math.pi**4 / 6:.4f}" in text
     assert "combined" not in text
     assert "favours" not in text
 
@@ -113,14 +113,24 @@ def test_kendall_is_two_sided():
     assert "two-sided" in words(pattern_test(independent(), "x ~ y", "kendall").summary())
 
 
+def test_kendall_with_ties_says_which_tau_it_is():
+    res = pattern_test({"x": np.arange(40) // 20, "y": np.arange(40)}, "x ~ y", "kendall")
+    assert res.statistic["kendall"] == pytest.approx(20 * 20 / math.comb(40, 2))
+    assert "tau-a" in words(res.summary())
+
+
+def test_a_column_with_one_odd_row_is_said_to_show_nothing():
+    res = pattern_test({"x": range(40), "y": np.arange(40) == 39}, "x ~ y", "all")
+    np.testing.assert_allclose(res.statistic, 0, atol=1e-15)
+    assert "'y' is constant but for one row" in words(res.summary())
+    two = pattern_test({"x": range(40), "y": np.arange(40) >= 38}, "x ~ y")
+    assert "constant" not in words(two.summary())
+
+
 def test_a_sample_too_small_to_reject():
     text = words(pattern_test({"x": range(4), "y": range(4)}, "x ~ y").summary())
     assert "cannot reach 5%" in text
-
-
-def test_how_a_column_was_read_is_noted():
-    data = {"x": [str(k) for k in range(12)], "y": range(12)}
-    assert "'x' is text, and was read as numbers." in words(pattern_test(data, "x ~ y").summary())
+    assert "B 0.666667 1.000000 none 0.3333" in text
 
 
 def test_a_hostile_name_stays_text():

@@ -20,10 +20,11 @@ _ESCAPES = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "`": r"\textasciigrave{}",
+        "'": r"\textquotesingle{}",
         '"': r"\texttt{\char34}",
     }
 )
-_LIGATURE = re.compile(r"([-',])(?=\1)")
+_LIGATURE = re.compile(r"([-,])(?=\1)")
 
 
 def render(title: str, parts: Sequence[Part]) -> str:
@@ -55,6 +56,7 @@ def _facts(facts: Facts) -> str:
 
 def _tabular(columns: str, rows: list[str]) -> list[str]:
     return [
+        r"\small",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
         *rows,
