@@ -5,30 +5,31 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-_SECONDS_A_BLOCK = 1.0  # Short enough to show progress ...
-_SECONDS_WORTH_A_BLOCK = 0.01  # ... and long enough to hide Python's overhead.
+_SECONDS_A_BLOCK = 1.0  # Short enough to show progress.
+_SECONDS_WORTH_A_BLOCK = 0.01  # Long enough to hide Python's overhead ...
+_SECONDS_WORTH_A_TIED_BLOCK = 0.06  # ... and the setting up of laws given ties.
 _MOST_PAIRS_A_BLOCK = 2**14
 _PAIRS_ON_TRIAL = 32
-_GROWTH = 8
+_GROWTH = 32
 
 
 class Pace:
     """Cuts a batch into blocks of about a second, and shorter ones as the threads near the end.
 
-    A pair with ties may get its p-value from a formula or from thousands of permutations. So
-    where the guess of ``seconds`` for a pair is not ``reliable``, the first blocks are small and
-    each sets the size of the next.
+    A pair with ties may get its p-value from a formula or from thousands of permutations. So in
+    a ``tied`` batch, ``seconds`` for a pair is only a guess: the first blocks are small, and each
+    sets the size of the next.
     """
 
-    def __init__(self, n_pairs: int, threads: int, seconds: float, *, reliable: bool) -> None:
-        self._n_pairs, self._threads, self._reliable = n_pairs, threads, reliable
-        self._seconds = seconds
+    def __init__(self, n_pairs: int, threads: int, seconds: float, *, tied: bool) -> None:
+        self._n_pairs, self._threads, self._seconds, self._tied = n_pairs, threads, seconds, tied
+        self._shortest = _SECONDS_WORTH_A_TIED_BLOCK if tied else _SECONDS_WORTH_A_BLOCK
         self.full_size = math.ceil(min(_SECONDS_A_BLOCK / seconds, _MOST_PAIRS_A_BLOCK))
-        self._limit = self.full_size if reliable else min(self.full_size, _PAIRS_ON_TRIAL)
+        self._limit = min(self.full_size, _PAIRS_ON_TRIAL) if tied else self.full_size
 
     def record(self, n_pairs: int, seconds: float) -> None:
         """Learn from a finished block."""
-        if not self._reliable:
+        if self._tied:
             self._seconds = max(seconds / n_pairs, 1e-9)
             self._limit = math.ceil(
                 min(_SECONDS_A_BLOCK / self._seconds, _GROWTH * n_pairs, _MOST_PAIRS_A_BLOCK)
@@ -38,8 +39,12 @@ class Pace:
         """Consecutive slices of the pairs. Each is cut only when it is asked for."""
         start = 0
         while left := self._n_pairs - start:
-            share = left if self._threads == 1 else left / (2 * self._threads)
-            wanted = max(share, _SECONDS_WORTH_A_BLOCK / self._seconds)
-            size = math.ceil(min(wanted, self._limit, left))
-            yield slice(start, start + size)
-            start += size
+            # A round is a block for each thread. It leaves half the rest, to even out the finish.
+            share = left / self._threads
+            if self._threads > 1 and share * self._seconds > 2 * self._shortest:
+                share /= 2
+            for _ in range(self._threads):
+                stop = min(start + min(math.ceil(share), self._limit), self._n_pairs)
+                if stop > start:
+                    yield slice(start, stop)
+                start = stop

@@ -35,3 +35,21 @@ def untidy(rows=60):
 def pair_names(result):
     table = result.summary_frame()
     return list(dict.fromkeys(zip(table["x"], table["y"], strict=True)))
+
+
+def every_kind_of_tie(rows, seed=0):
+    """Weakly dependent columns, whose pairs between them reach all the null laws."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(8, rows)) + 0.5 * rng.normal(size=rows)
+    return pd.DataFrame(
+        {
+            "plain": values[0],
+            "one_tie": np.append(values[1, 1:], values[1, 1]),
+            "rounded": values[2].round(1),
+            "likert": values[3].round().clip(-2, 2),
+            "zeros": values[4].clip(0.3),
+            "binary": values[5] > 0,
+            "rare": values[6] > 2,
+            "gaps": np.where(rng.random(rows) < 0.2, np.nan, values[7].round()),
+        }
+    )

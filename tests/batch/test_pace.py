@@ -19,26 +19,28 @@ def sizes(pace, true_seconds):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 64])
-@pytest.mark.parametrize("reliable", [True, False])
+@pytest.mark.parametrize("tied", [True, False])
 @pytest.mark.parametrize("n_pairs", [1, 7, 100_000])
-def test_blocks_cover_the_batch(n_pairs, threads, reliable):
-    assert sum(sizes(Pace(n_pairs, threads, 1e-4, reliable=reliable), 1e-3)) == n_pairs
+def test_blocks_cover_the_batch(n_pairs, threads, tied):
+    assert sum(sizes(Pace(n_pairs, threads, 1e-4, tied=tied), 1e-3)) == n_pairs
 
 
 def test_blocks_shrink_to_a_second_when_pairs_prove_slow():
-    first, *later = sizes(Pace(10_000, 2, 1e-5, reliable=False), 0.125)
+    first, *later = sizes(Pace(10_000, 2, 1e-5, tied=True), 0.125)
     assert first <= 32
     assert max(later) == 8
 
 
 def test_blocks_grow_when_pairs_prove_quick():
-    assert len(sizes(Pace(100_000, 1, 1.0, reliable=False), 1e-5)) < 15
+    assert len(sizes(Pace(100_000, 1, 1.0, tied=True), 1e-5)) < 15
 
 
 def test_threads_end_on_short_blocks():
-    found = sizes(Pace(100_000, 2, 1e-4, reliable=True), 1e-4)
+    found = sizes(Pace(100_000, 2, 1e-4, tied=False), 1e-4)
     assert found == sorted(found, reverse=True)
-    assert (found[0], found[-2]) == (10_000, 100)
+    assert found[0] == 10_000
+    assert 100 <= found[-1] <= 200
+    assert found[::2] == pytest.approx(found[1::2], abs=1)
 
 
 @pytest.mark.parametrize(("tied", "blocks"), [(False, range(1, 2)), (True, range(2, 46))])

@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
+from scipy.stats import kendalltau
 
 from patternind import pairwise_test, pattern_test
 from patternind._batch import columns, pace
-from tests.batch.frames import mixed, noise, pair_names, untidy
+from tests.batch.frames import every_kind_of_tie, mixed, noise, pair_names, untidy
 
 
 def assert_agrees_with_single_tests(data, **options):
@@ -164,3 +165,29 @@ def test_terms_use_the_callers_functions():
 def test_bad_options(options, error, message):
     with pytest.raises(error, match=message):
         pairwise_test(mixed(), **options)
+
+
+def test_kendall_is_scipys_with_missing_values_dropped_pair_by_pair():
+    data = noise(45, 4).mask(noise(45, 4, seed=1) > 0.3)
+    data["c3"] = data["c3"] - data["c0"].fillna(0)
+    for row in pairwise_test(data, sets="kendall").summary_frame().itertuples():
+        pair = data[[row.x, row.y]].dropna()
+        expected = kendalltau(pair[row.x], pair[row.y], method="exact")
+        assert row.nobs == len(pair)
+        assert (row.statistic, row.pvalue) == pytest.approx(tuple(expected), rel=1e-9)
+
+
+def test_hoeffding_needs_a_fifth_row():
+    data = noise(20, 3)
+    data.loc[4:, "c2"] = np.nan
+    table = assert_agrees_with_single_tests(data, sets=["hoeffding", "bkr"])
+    assert set(table.loc[table["nobs"] == 4, "note"]) == {"Fewer than 5 complete rows."}
+
+
+@pytest.mark.parametrize("method", ["auto", "asymptotic"])
+def test_a_pairs_numbers_owe_no_digit_to_the_rest_of_its_block(method, monkeypatch):
+    """Blocks are sized by the clock, so anything less would make results unrepeatable."""
+    data, options = every_kind_of_tie(400), {"method": method, "n_resamples": 199}
+    together = assert_agrees_with_single_tests(data, n_jobs=1, **options)
+    monkeypatch.setattr(pace, "_MOST_PAIRS_A_BLOCK", 1)
+    assert_frame_equal(pairwise_test(data, **options).summary_frame(), together, check_exact=True)

@@ -56,3 +56,24 @@ def test_ctrl_c_abandons_a_run_of_hours(n_jobs, monkeypatch, capsys):
         worker.join(20)
         assert not worker.is_alive()
     assert "0/15" in capsys.readouterr().err
+
+
+def test_the_bar_shows_in_a_notebook_cell_only_for_a_long_run():
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    short = """if True:
+        import time
+        from patternind import pairwise_test
+        from patternind._batch import progress, schedule
+        data = {"a": [1, 2, 3, 4, 5], "b": [2, 5, 1, 3, 4]}
+        progress._QUIET_SECONDS = 600
+        result = pairwise_test(data)
+    """
+    long = """if True:
+        progress._QUIET_SECONDS, score = 0, schedule.score_and_time
+        schedule.score_and_time = lambda block: time.sleep(0.3) or score(block)
+        result = pairwise_test(data)
+    """
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [short, long])))
+    nbclient.NotebookClient(notebook, timeout=120).execute()
+    assert notebook.cells[0].outputs == []
+    assert "pairwise_test:" in str(notebook.cells[1].outputs)
