@@ -26,7 +26,7 @@ class Build(build_ext):
         if self.compiler.compiler_type == "msvc":
             flags, avx2 = [], ["/arch:AVX2"]
         else:
-            flags, avx2 = ["-O1" if CHECKED else "-O3", "-g0"], ["-mavx2", "-mfma", "-mpopcnt"]
+            flags, avx2 = ["-O1" if CHECKED else "-O3", "-g0"], ["-mavx2", "-mpopcnt"]
         extension.extra_compile_args = flags + (avx2 if extension.name.endswith("_avx2") else [])
         super().build_extension(extension)
 

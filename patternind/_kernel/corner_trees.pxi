@@ -22,7 +22,7 @@ cdef class CornerTrees:
     cdef void run(self, Pairing points, Sweep sweep) noexcept nogil:
         """Needs the counts that the sweep leaves."""
         cdef Py_ssize_t i, a, b, c, corner, feature = 0, n = points.n
-        cdef int64_t concordant_pairs
+        cdef int64_t two_leaves, concordant_pairs
         cdef wide total
         for i in range(n):
             self.leaves[0, i], self.leaves[1, i] = 1, i
@@ -32,7 +32,8 @@ cdef class CornerTrees:
                 for c in range(b, 4):
                     total = zero()
                     for i in range(n):
-                        add_product(&total, self.leaves[a, i] * self.leaves[b, i], self.leaves[c, i])
+                        two_leaves = self.leaves[a, i] * self.leaves[b, i]
+                        add_product(&total, two_leaves, self.leaves[c, i])
                     self.features[feature] = total
                     feature += 1
         for a in range(15):

@@ -2,10 +2,10 @@
 
 # Nanoseconds a point, as profiled with AVX2. They choose among exact routes, so only speed
 # depends on them.
-cdef double DIRECT_COST = 0.13  # for each other point
-cdef double CHUNK_COST = 7      # for each chunk
-cdef double TABLE_COST = 35     # for each walk
-cdef double PARTNER_COST = 2.5  # for each point of its y strip
+cdef double DIRECT_COST = 0.1  # for each other point
+cdef double CHUNK_COST = 9     # for each chunk
+cdef double TABLE_COST = 25    # for each walk
+cdef double PARTNER_COST = 3   # for each point of its y strip
 
 
 @cython.final
@@ -15,24 +15,25 @@ cdef class CyclePlan:
     Widths (0, 0) are the direct route; (1, 0) and (0, 1) walk one axis class by class.
     """
 
-    cdef Strips xs, ys
+    cdef Grid grid
     cdef bint direct, is_forced
     cdef Py_ssize_t[4] forced
     cdef Py_ssize_t tile_rows
 
     def __init__(self, Pairing points, forced=None):
-        self.xs, self.ys = Strips(points.x), Strips(points.y)
+        self.grid = Grid(points)
         self.is_forced = forced is not None
         if self.is_forced:
             self.forced = forced
 
     cdef void choose(self) noexcept nogil:
-        cdef Py_ssize_t n = self.xs.axis.n, x_width, y_width, chunk_rows = MAX_CHUNK_ROWS
-        cdef double cost, x_cost = cost_by_class(self.xs.axis), y_cost = cost_by_class(self.ys.axis)
+        cdef Py_ssize_t n = self.grid.xs.axis.n, x_width, y_width, chunk_rows = MAX_CHUNK_ROWS
+        cdef double cost, x_cost = cost_by_class(self.grid.xs.axis)
+        cdef double y_cost = cost_by_class(self.grid.ys.axis)
         self.tile_rows = MAX_TILE_ROWS
         y_width = <Py_ssize_t>sqrt(n * CHUNK_COST / (STRIP_LANES * PARTNER_COST))
         y_width = min(max(y_width, 2), MAX_WIDTH)
-        x_width = 512 if y_width <= 512 else MAX_WIDTH
+        x_width = NARROW if y_width <= 2 * NARROW else MAX_WIDTH
         cost = 3 * TABLE_COST + 2 * PARTNER_COST * y_width
         if min(x_cost, y_cost) < cost:
             cost = min(x_cost, y_cost)
@@ -42,11 +43,8 @@ cdef class CyclePlan:
             x_width, y_width = self.forced[0], self.forced[1]
             chunk_rows, self.tile_rows = self.forced[2], self.forced[3]
             self.direct = x_width == 0 and y_width == 0
-        self.xs.width = self.ys.width = 0
-        if x_width and not self.direct:
-            self.xs.cut(x_width, chunk_rows)
-        if y_width and not self.direct:
-            self.ys.cut(y_width, chunk_rows)
+        if not self.direct:
+            self.grid.cut(x_width, y_width, chunk_rows)
 
 
 cdef inline double cost_by_class(Axis axis) noexcept nogil:
@@ -71,15 +69,14 @@ cdef class CycleWorker:
     cdef wide total(
         self, Pairing points, CyclePlan plan, int part, int parts, volatile const int32_t *stop
     ) noexcept nogil:
-        cdef wide total
+        cdef wide total, fine
         if plan.direct:
             return self.direct.total(points) if part == 0 else zero()
-        if plan.xs.width == 0:
-            return self.coarse.total(plan.ys, None, part, parts, stop)
-        total = self.coarse.total(plan.xs, None, part, parts, stop)
-        if plan.ys.width:
-            add_multiple(&total, 1, self.coarse.total(plan.ys, plan.xs, part, parts, stop))
-            add_multiple(
-                &total, 1, self.fine.total(plan.xs, plan.ys, plan.tile_rows, part, parts, stop)
-            )
+        if plan.grid.xs.width == 0:
+            return self.coarse.total(plan.grid.ys, None, part, parts, stop)
+        total = self.coarse.total(plan.grid.xs, None, part, parts, stop)
+        if plan.grid.ys.width:
+            fine = self.coarse.total(plan.grid.ys, plan.grid.xs, part, parts, stop)
+            add_multiple(&fine, 1, self.fine.total(plan.grid, plan.tile_rows, part, parts, stop))
+            add_multiple(&total, 1, fine)
         return total

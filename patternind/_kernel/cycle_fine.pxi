@@ -3,135 +3,134 @@
 # partners come from one tile of x strips at a time, so that their trees stay in the cache.
 
 cdef enum:
-    MAX_STRIP_LEVELS = 4  # FAN ** 4 >= MAX_WIDTH
     MAX_TILE_ROWS = 32768
+    NARROW = 512  # the leaves of a tree of three levels; one of four has MAX_WIDTH
 
 
 cdef struct Partner:
-    int32_t y_score
-    int32_t tree    # where the tree of its x strip starts
-    int32_t offset  # its place in that strip
+    uint16_t leaf    # its place in the tile's forest, which has a tree for each x strip
+    int16_t height   # its place in its y strip
+
+
+cdef struct Span:
+    int32_t begin, end
 
 
 @cython.final
 cdef class FineCycles:
-    cdef Partner[::1] partners   # the tile's points by y strip, and in x order within one
-    cdef int32_t[::1] begin, end  # by y strip: its partners that are still to come
-    cdef int32_t[::1] trees      # by x strip: sums of signs, as in the Fenwick tree
-    cdef Py_ssize_t[MAX_STRIP_LEVELS] level_start
-    cdef Py_ssize_t levels, tree_size
+    cdef Partner[::1] partners  # the tile's points by y strip, and in x order within one
+    cdef Span[::1] spans        # by y strip: its partners that are still to come
+    cdef int32_t[::1] forest    # sums of signs as in the Fenwick tree, one level after another
 
     def __init__(self, Py_ssize_t capacity):
-        self.partners = np.empty(min(capacity, MAX_TILE_ROWS), "i4,i4,i4")
-        self.begin = np.empty(capacity + 1, np.int32)
-        self.end = np.empty(capacity + 1, np.int32)
-        self.trees = aligned(2 * MAX_TILE_ROWS, np.int32)
+        self.partners = np.empty(min(capacity, MAX_TILE_ROWS), "u2,i2")
+        self.spans = np.empty(capacity, "i4,i4")
+        self.forest = aligned(level_start(4), np.int32)
 
     cdef wide total(
-        self,
-        Strips xs,
-        Strips ys,
-        Py_ssize_t tile_rows,
-        int part,
-        int parts,
-        volatile const int32_t *stop,
+        self, Grid grid, Py_ssize_t tile_rows, int part, int parts, volatile const int32_t *stop
     ) noexcept nogil:
         """The share of every ``parts``-th x strip."""
-        cdef Py_ssize_t first = 0, last, strip, i, own_tree, tile_strips
+        cdef Py_ssize_t leaves = NARROW if grid.xs.width <= NARROW else MAX_WIDTH
+        cdef Py_ssize_t first = 0, last, strip, i, own_end
         cdef wide total = zero()
-        self.shape_trees(xs.width)
-        tile_strips = max(1, tile_rows // self.tree_size)
-        while first < xs.count:
-            last = min(xs.count, first + tile_strips)
-            self.list_partners(xs, ys, first, last)
+        while first < grid.xs.count and not stop[0]:
+            last = min(grid.xs.count, first + max(1, tile_rows // leaves))
+            self.list_partners(grid, first, last, leaves)
             for strip in range(last):
-                if stop[0] or not xs.has_fine_part(strip):
+                if stop[0] or not grid.xs.has_fine_part(strip):
                     continue
-                own_tree = (strip - first) * self.tree_size
+                own_end = max(0, strip + 1 - first) * leaves
                 if strip % parts == part:
-                    for i in range(max(0, own_tree), (last - first) * self.tree_size):
-                        self.trees[i] = 0
-                    add_product(&total, 2, self.count_strip(xs, ys, strip, own_tree))
+                    self.clear(max(0, own_end - leaves), (last - first) * leaves)
+                    add_product(&total, 2, self.count_strip(grid, strip, own_end))
                 if strip >= first:  # Two strips meet once, so its points are partners no more.
-                    for i in range(xs.edges[strip], xs.edges[strip + 1]):
-                        self.begin[y_strip(xs.axis, i, ys)] += 1
+                    for i in range(grid.xs.edges[strip], grid.xs.edges[strip + 1]):
+                        self.spans[grid.y_strip[i]].begin += 1
             first = last
         return total
 
-    cdef void shape_trees(self, Py_ssize_t nodes) noexcept nogil:
-        self.levels = self.tree_size = 0
-        while self.levels == 0 or nodes > 1:
-            nodes = (nodes + FAN - 1) >> FAN_BITS
-            self.level_start[self.levels] = self.tree_size
-            self.tree_size += nodes * FAN
-            self.levels += 1
-
     cdef void list_partners(
-        self, Strips xs, Strips ys, Py_ssize_t first, Py_ssize_t last
+        self, Grid grid, Py_ssize_t first, Py_ssize_t last, Py_ssize_t leaves
     ) noexcept nogil:
-        cdef Py_ssize_t strip, i
-        for strip in range(ys.count + 1):
-            self.begin[strip] = 0
+        cdef Py_ssize_t strip, i, used = 0, count, place
+        for strip in range(grid.ys.count):
+            self.spans[strip].end = 0
         for strip in range(first, last):
-            if xs.has_fine_part(strip):
-                for i in range(xs.edges[strip], xs.edges[strip + 1]):
-                    self.begin[y_strip(xs.axis, i, ys) + 1] += 1
-        for strip in range(ys.count):
-            self.begin[strip + 1] += self.begin[strip]
-            self.end[strip] = self.begin[strip]
+            if grid.xs.has_fine_part(strip):
+                for i in range(grid.xs.edges[strip], grid.xs.edges[strip + 1]):
+                    self.spans[grid.y_strip[i]].end += 1
+        for strip in range(grid.ys.count):
+            count, self.spans[strip] = self.spans[strip].end, Span(used, used)
+            used += count
         for strip in range(first, last):
-            if xs.has_fine_part(strip):
-                for i in range(xs.edges[strip], xs.edges[strip + 1]):
-                    self.partners[take_next(self.end, y_strip(xs.axis, i, ys))] = Partner(
-                        xs.axis.across[i],
-                        (strip - first) * self.tree_size,
-                        middle(xs.axis.score[i], xs.axis.n) - xs.edges[strip],
+            if grid.xs.has_fine_part(strip):
+                for i in range(grid.xs.edges[strip], grid.xs.edges[strip + 1]):
+                    place = middle(grid.xs.axis.score[i], grid.xs.axis.n) - grid.xs.edges[strip]
+                    self.partners[self.spans[grid.y_strip[i]].end] = Partner(
+                        (strip - first) * leaves + place, grid.height[i]
                     )
-        for strip in range(ys.count):
-            if not ys.has_fine_part(strip):
-                self.end[strip] = 0
+                    self.spans[grid.y_strip[i]].end += 1
+        for strip in range(grid.ys.count):
+            if not grid.ys.has_fine_part(strip):
+                self.spans[strip].end = 0
 
-    cdef int64_t count_strip(
-        self, Strips xs, Strips ys, Py_ssize_t strip, Py_ssize_t own_tree
-    ) noexcept nogil:
-        cdef Py_ssize_t i, stop, start = xs.edges[strip]
+    cdef inline void clear(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        cdef int level
+        for level in range(4):
+            memset(&self.forest[level_start(level) + start], 0, (stop - start) * sizeof(int32_t))
+            start, stop = start >> FAN_BITS, stop >> FAN_BITS
+
+    cdef int64_t count_strip(self, Grid grid, Py_ssize_t strip, Py_ssize_t own_end) noexcept nogil:
+        cdef Py_ssize_t i, stop, start = grid.xs.edges[strip]
+        cdef bint deep = grid.xs.width > NARROW
         cdef int64_t total = 0
-        while start < xs.edges[strip + 1]:
-            stop = start + xs.axis.size[start]
+        cdef Span span
+        while start < grid.xs.edges[strip + 1]:
+            stop = start + grid.xs.axis.size[start]
             for i in range(start, stop):
-                total += self.query(y_strip(xs.axis, i, ys), xs.axis.across[i], own_tree)
+                span = self.spans[grid.y_strip[i]]
+                total += query(self.forest, deep, self.partners, span, grid.height[i], own_end)
             for i in range(start, stop):
-                self.insert(y_strip(xs.axis, i, ys), xs.axis.across[i])
+                span = self.spans[grid.y_strip[i]]
+                insert(self.forest, deep, self.partners, span, grid.height[i])
             start = stop
         return total
 
-    cdef inline int64_t query(
-        self, Py_ssize_t y_strip, int32_t y_score, Py_ssize_t own_tree
-    ) noexcept nogil:
-        cdef Py_ssize_t k, level, index
-        cdef int64_t total = 0, signs
-        cdef Partner partner
-        for k in range(self.begin[y_strip], self.end[y_strip]):
-            partner, signs = self.partners[k], 0
-            for level in range(self.levels):
-                index = partner.offset >> FAN_BITS * level
-                signs += self.trees[partner.tree + self.level_start[level] + index]
-            total += sign(y_score - partner.y_score) * (1 + (partner.tree != own_tree)) * signs
-        return total
 
-    cdef inline void insert(self, Py_ssize_t y_strip, int32_t y_score) noexcept nogil:
-        cdef Py_ssize_t k, level, index
-        cdef Partner partner
-        for k in range(self.begin[y_strip], self.end[y_strip]):
-            partner = self.partners[k]
-            for level in range(self.levels):
-                index = partner.offset >> FAN_BITS * level
-                add_signs(
-                    &self.trees[partner.tree + self.level_start[level] + (index & -FAN)],
-                    index & FAN - 1,
-                    sign(y_score - partner.y_score),
-                )
+cdef inline Py_ssize_t level_start(int level) noexcept nogil:
+    return (MAX_TILE_ROWS * FAN - (MAX_TILE_ROWS * FAN >> FAN_BITS * level)) // (FAN - 1)
 
 
-cdef inline Py_ssize_t y_strip(Axis x, Py_ssize_t i, Strips ys) noexcept nogil:
-    return ys.strip_at[middle(x.across[i], x.n)]
+cdef inline int64_t query(
+    int32_t[::1] forest, bint deep, Partner[::1] partners, Span span, int height, size_t own_end
+) noexcept nogil:
+    """A partner in the strip's own tree counts once, and any other twice."""
+    cdef Py_ssize_t k
+    cdef int64_t total = 0, own = 0, signs
+    cdef size_t leaf
+    cdef int level
+    for k in range(span.begin, span.end):
+        leaf, signs = partners[k].leaf, 0
+        for level in range(4):
+            if level < 3 or deep:
+                signs += forest[level_start(level) + (leaf >> FAN_BITS * level)]
+        signs *= sign(height - partners[k].height)
+        total += signs
+        own = total if leaf < own_end else own
+    return 2 * total - own
+
+
+cdef inline void insert(
+    int32_t[::1] forest, bint deep, Partner[::1] partners, Span span, int height
+) noexcept nogil:
+    cdef Py_ssize_t k
+    cdef int64_t weight
+    cdef size_t leaf
+    cdef int level
+    for k in range(span.begin, span.end):
+        leaf, weight = partners[k].leaf, sign(height - partners[k].height)
+        for level in range(4):
+            if level < 3 or deep:
+                add_signs(&forest[level_start(level) + (leaf & -FAN)], leaf & FAN - 1, weight)
+            leaf >>= FAN_BITS

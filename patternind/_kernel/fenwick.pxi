@@ -17,21 +17,27 @@ cdef class Fenwick:
         self, Py_ssize_t n, const int32_t[::1] position, int64_t[::1] weights
     ) noexcept nogil:
         """Replace each weight by the total weight of the earlier points at lower positions."""
-        cdef Py_ssize_t[MAX_LEVELS] level_start
+        cdef Py_ssize_t[MAX_LEVELS] starts
         cdef Py_ssize_t i, levels = 0, used = 0, nodes = n
         while nodes > 1:
             nodes = (nodes + FAN - 1) >> FAN_BITS
-            level_start[levels] = used
+            starts[levels] = used
             used += nodes * FAN
             levels += 1
         for i in range(used):
             self.entries[i] = 0
-        sweep_levels(self.entries, level_start, levels, n, position, weights)
+        # With a constant for the levels, the compiler unrolls the sizes that batches mostly have.
+        if levels == 3:
+            sweep_levels(self.entries, starts, 3, n, position, weights)
+        elif levels == 4:
+            sweep_levels(self.entries, starts, 4, n, position, weights)
+        else:
+            sweep_levels(self.entries, starts, levels, n, position, weights)
 
 
 cdef inline void sweep_levels(
     int64_t[::1] entries,
-    const Py_ssize_t *level_start,
+    const Py_ssize_t *starts,
     Py_ssize_t levels,
     Py_ssize_t n,
     const int32_t[::1] position,
@@ -43,10 +49,10 @@ cdef inline void sweep_levels(
         if levels > 5 and i + LOOK_AHEAD < n:
             index = position[i + LOOK_AHEAD]
             prefetch(&entries[index])
-            prefetch(&entries[level_start[1] + (index >> FAN_BITS)])
+            prefetch(&entries[starts[1] + (index >> FAN_BITS)])
         index, weight, below = position[i], weights[i], 0
         for level in range(levels):
-            below += entries[level_start[level] + index]
-            add_above(&entries[level_start[level] + (index & -FAN)], index & FAN - 1, weight)
+            below += entries[starts[level] + index]
+            add_above(&entries[starts[level] + (index & -FAN)], index & FAN - 1, weight)
             index >>= FAN_BITS
         weights[i] = below

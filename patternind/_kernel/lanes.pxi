@@ -1,18 +1,29 @@
-# The vector operations, which lanes.h describes.
+# The vector operations, which lanes_plain.h defines.
 
 cdef extern from "lanes.h" nogil:
     enum:
         FAN
         POINT_LANES
         STRIP_LANES
+    ctypedef struct PointLanes:
+        pass
+    ctypedef struct StripLanes:
+        pass
     bint has_avx2()
     void prefetch(const void *address)
     int count_bits(uint32_t bits)
-    void add_above(int64_t *node, int child, int64_t weight)
-    void add_signs(int32_t *node, int child, int32_t weight)
-    void add_point_signs(int16_t *total, const int16_t *lanes, int16_t score)
-    void add_strip_values(double *total, const float *values)
-    void add_strip_products(double *total, const float *factors, const double *others)
+    void add_above(int64_t *node, size_t child, int64_t weight)
+    void add_signs(int32_t *node, size_t child, int64_t weight)
+    PointLanes load_points(const int16_t *values)
+    void store_points(int16_t *values, PointLanes lanes)
+    PointLanes add_points(PointLanes a, PointLanes b)
+    PointLanes subtract_points(PointLanes a, PointLanes b)
+    PointLanes signs_against(PointLanes a, int16_t score)
+    int64_t dot_rows(const int16_t *a, const int16_t *b, const int32_t *row_of, int count)
+    StripLanes no_strips()
+    void store_strips(int64_t *values, StripLanes lanes)
+    StripLanes add_strips(StripLanes total, const int16_t *values)
+    StripLanes add_strip_products(StripLanes total, StripLanes a, const int16_t *values)
 
 cdef enum:
     FAN_BITS = 3

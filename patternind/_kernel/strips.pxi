@@ -1,9 +1,8 @@
 # An axis cut into strips that split no tie class: docs/algorithm.md, "The cycle sum".
 
 cdef enum:
-    # These keep the lanes of the walk below 2^53, and the entries of its table below 2^24.
-    MAX_WIDTH = 2048
-    MAX_CHUNK_ROWS = 32768
+    MAX_WIDTH = 4096        # with the next, keeps a strip's sums in the walk within 32 bits
+    MAX_CHUNK_ROWS = 32767  # keeps the entries of the walk's table within 16 bits
 
 
 @cython.final
@@ -55,3 +54,31 @@ cdef class Strips:
     cdef inline bint has_fine_part(self, Py_ssize_t strip) noexcept nogil:
         """Whether the strip holds more than one class."""
         return self.axis.size[self.edges[strip]] < self.edges[strip + 1] - self.edges[strip]
+
+
+@cython.final
+cdef class Grid:
+    """The strips of both axes. An axis that is not cut has width 0."""
+
+    cdef Strips xs, ys
+    cdef int32_t[::1] y_strip  # by x position
+    cdef int16_t[::1] height   # by x position: the place in its y strip, if that has a fine part
+
+    def __init__(self, Pairing points):
+        self.xs, self.ys = Strips(points.x), Strips(points.y)
+        self.y_strip = np.empty(points.y_position.shape[0], np.int32)
+        self.height = np.empty(points.y_position.shape[0], np.int16)
+
+    cdef void cut(
+        self, Py_ssize_t x_width, Py_ssize_t y_width, Py_ssize_t chunk_rows
+    ) noexcept nogil:
+        cdef Py_ssize_t i, position, n = self.xs.axis.n
+        self.xs.width = self.ys.width = 0
+        if x_width:
+            self.xs.cut(x_width, chunk_rows)
+        if y_width:
+            self.ys.cut(y_width, chunk_rows)
+        for i in range(n if x_width and y_width else 0):
+            position = middle(self.xs.axis.across[i], n)
+            self.y_strip[i] = self.ys.strip_at[position]
+            self.height[i] = (position - self.ys.edges[self.y_strip[i]]) & MAX_WIDTH - 1

@@ -26,7 +26,7 @@ _PIECE = 0.02  # seconds: small enough to balance threads, large enough to hide 
 def rough_seconds(rows: int, *, cycle: bool) -> float:
     """The time to count one pair on one thread, good enough to decide on threads."""
     seconds = 5e-7 + 3e-8 * rows
-    return seconds + min(1.3e-10 * rows**2, 3e-9 * rows**1.5) if cycle else seconds
+    return seconds + min(1e-10 * rows**2, 3e-9 * rows**1.5) if cycle else seconds
 
 
 @dataclass(frozen=True)
