@@ -25,6 +25,8 @@ _HOMES = {
     "pattern_counts": "_arrays",
     "pattern_statistic": "_arrays",
     "pattern_test": "_pair",
+    "plot_direction": "_plots.direction",
+    "plot_power": "_plots.power",
     "power": "_planning",
     "power_curvature": "_planning",
     "sample_copula": "_planning",
@@ -39,6 +41,8 @@ __all__ = [
     "pattern_counts",
     "pattern_statistic",
     "pattern_test",
+    "plot_direction",
+    "plot_power",
     "power",
     "power_curvature",
     "sample_copula",
@@ -52,7 +56,12 @@ if TYPE_CHECKING:
     from patternind._null.distribution import null_distribution
     from patternind._null.spectrum import spectrum
     from patternind._pair import pattern_test
-    from patternind._planning import efficiency, power, power_curvature, sample_copula, sample_size
+    from patternind._planning import power_curvature, sample_copula
+    from patternind._planning.efficiency import efficiency
+    from patternind._planning.power import power
+    from patternind._planning.sample_size import sample_size
+    from patternind._plots.direction import plot_direction
+    from patternind._plots.power import plot_power
 else:
 
     def __getattr__(name: str) -> object:

@@ -87,7 +87,7 @@ def _from_named(name: str, weights: Mapping[str, Fraction]) -> PatternSet:
 
 def _from_patterns(name: str, weights: _Weights) -> PatternSet:
     lifted = {p: _mean_weight_inside(p, weights) for p in patterns_of_length(4)}
-    mean = sum(lifted.values()) / 24
+    mean = sum(lifted.values(), Fraction(0)) / 24
     centred = {pattern: weight - mean for pattern, weight in lifted.items()}
     if not any(centred.values()):
         raise _constant(name)
@@ -112,7 +112,7 @@ def _mean_weight_inside(pattern: str, weights: _Weights) -> Fraction:
             "".join(str(sorted(part).index(digit) + 1) for digit in part)
             for part in combinations(pattern, length)
         )
-        weighted = sum((weights.get(key, 0) * count for key, count in inside.items()), Fraction(0))
+        weighted = sum((w * inside[key] for key, w in weights.items()), Fraction(0))
         total += weighted / inside.total()
     return total
 
