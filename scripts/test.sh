@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Set up .venv, then run the linters, the type checker and all the tests.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+[ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
+export PATH="$PWD/.venv/bin:$PATH" OPENBLAS_NUM_THREADS=1
+python -m pip install --quiet --disable-pip-version-check --editable ".[test]"
+
+# The checks that need no more than one core run beside the test suite.
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+{
+    ruff check . &&
+        ruff format --check . &&
+        find patternind -name '*.pyx' -o -name '*.pxi' | xargs cython-lint &&
+        mypy &&
+        bash scripts/test_checked.sh
+} >"$log" 2>&1 &
+checks=$!
+
+status=0
+python -m pytest -q || status=1
+wait "$checks" || status=1
+cat "$log"
+exit "$status"

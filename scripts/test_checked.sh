@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Build an sdist, install it outside the checkout with bounds checks on, and test the compiled code
+# there. With SANITIZE=1 (Linux and gcc) it runs under AddressSanitizer and UBSan instead. Arguments
+# go to pytest. It needs the environment that test.sh makes.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+python -m build --quiet --sdist --no-isolation --outdir "$work"
+if [ "${SANITIZE:-}" = 1 ]; then
+    export CFLAGS="-g -fno-wrapv -fsanitize=address,undefined -fno-sanitize-recover=all"
+else
+    export PATTERNIND_CHECKED=1
+fi
+python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation \
+    --no-cache-dir --target "$work" "$work"/*.tar.gz
+
+cp -r pyproject.toml tests examples docs scripts README.md "$work"
+cd "$work"
+if [ "${SANITIZE:-}" = 1 ]; then
+    LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
+    export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0
+fi
+python -c "import os, patternind; assert os.path.samefile(patternind.__path__[0], 'patternind')"
+python examples/anes96.py >/dev/null
+[ $# -gt 0 ] || set -- tests/counter tests/test_arrays.py
+python -m pytest -q "$@"
