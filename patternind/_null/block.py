@@ -212,7 +212,7 @@ def _count(
         if law is None:  # each set is exact by its own means, and Bonferroni's bound is safe
             tails = Tails(np.ones(len(rows)), np.zeros(len(rows)), FINITE_SAMPLE)
         else:
-            tails = law.combined(tails, n_jobs)
+            tails = law.combined(tails, statistics[rows], n_jobs)
     result.pvalue_combined[rows], result.log_pvalue_combined[rows] = tails[:2]
     result.method_combined[rows] = tails.method
 

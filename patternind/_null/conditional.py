@@ -61,11 +61,11 @@ class ConditionalLaws:
         return enough & self._regular
 
     def corrected_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
-        """Log tails for ``method="auto"``. Where they are not accurate they err on the safe side."""
+        """Log tails for ``method="auto"``. Outside `holds_level` they are only a guide."""
         nobs = self.nobs[pairs]
         variance = self.profiles.variance(pattern_set, self._x, self._y)[pairs]
         if pattern_set.kernel is None:
-            tails = kendall.corrected_log_sf(values, variance, nobs)
+            tails = kendall.tied_log_sf(values, variance, nobs)
         else:
             weights, rest, total = (part[pairs] for part in self._law(pattern_set.kernel, False))
             depth = -saddlepoint_log_sf(values * np.sqrt(total / variance), weights, rest)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import math
-from functools import cached_property, lru_cache
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,9 @@ from patternind._margins import Margin, Margins
 from patternind._null.conditional import ConditionalLaws
 from patternind._null.discrete import EnumeratedLaw, SampledLaw, Slack
 from patternind._null.enumeration import enumerate_tables, log_table_bound
-from patternind._null.moments import takes_five_rows
 from patternind._null.sparse import Overlap
 from patternind._null.symmetry import content, definition, standard_orientation, swapped
-from patternind._sets import PatternSet
+from patternind._sets import BASE, NAMED, PatternSet
 from patternind._statistics import permuted_statistics
 
 Floats = NDArray[np.float64]
@@ -28,6 +28,7 @@ ENUMERATED_ROWS = {"auto": 330_000, "exact": 20_000_000}
 
 _FEWEST_ROWS_FOR_OVERLAP = 60
 _LARGEST_SLACK = 0.03
+_OVERLAP_ROUNDING = 1e-7
 _LONGEST_KEPT = 200_000  # draws or rows of a law that stays in the cache
 _X, _Y = np.array([0]), np.array([1])
 
@@ -59,8 +60,9 @@ class CountedLaws:
         method = self._request.method
         if method not in ENUMERATED_ROWS:
             return self._permuted
-        two_by_two = self._x.n_distinct == self._y.n_distinct == 2
-        if two_by_two and all(_by_overlap(self._sets[column]) for column in columns):
+        if all(self._is_constant(self._sets[column]) for column in columns):
+            return self._constant
+        if self._x.n_distinct == self._y.n_distinct == 2:
             return self._two_by_two
         if self._enumerable:
             if self._enumerated is None:
@@ -69,11 +71,22 @@ class CountedLaws:
             return self._enumerated
         if method == "exact":
             return None
+        bearable = min(_LARGEST_SLACK, self._x.nobs / 20_000)  # few rows are cheap to permute
         if self._few_rows_matter and all(
-            self._overlap_slacks[column].relative <= _LARGEST_SLACK for column in columns
+            self._overlap_slacks[column].relative <= bearable for column in columns
         ):
             return self._overlap_sampled
         return self._permuted
+
+    def _is_constant(self, pattern_set: PatternSet) -> bool:
+        """Only Kendall's tau can see where a single row lies that differs from all the others."""
+        alone = any(m.n_distinct == 2 and len(m.ties) == 1 for m in (self._x, self._y))
+        return alone and not pattern_set.row[BASE.index("kendall")]
+
+    @cached_property
+    def _constant(self) -> EnumeratedLaw:
+        zeros = np.zeros((1, len(self._sets)))
+        return EnumeratedLaw(self._sets, zeros, np.zeros(1), self._rounding)
 
     @cached_property
     def _enumerable(self) -> bool:
@@ -83,7 +96,7 @@ class CountedLaws:
     @cached_property
     def _few_rows_matter(self) -> bool:
         n = self._x.nobs
-        if n < _FEWEST_ROWS_FOR_OVERLAP:
+        if n < _FEWEST_ROWS_FOR_OVERLAP or not (len(self._x.ties) or len(self._y.ties)):
             return False
         overlap = np.prod(n - self._conditional.profiles.largest) / n
         return bool(overlap**2 < 25 * n)  # then its pairs cost less than a whole permutation
@@ -99,17 +112,23 @@ class CountedLaws:
     @cached_property
     def _overlap_slacks(self) -> list[Slack]:
         """Allow for the parts of three and four rows, which the overlap does not give."""
+
+        def deviations(pattern_set: PatternSet) -> Floats:
+            return np.sqrt(self._conditional.profiles.variance_parts(pattern_set, _X, _Y)[:, 0])
+
         binary = min(self._x.n_distinct, self._y.n_distinct) == 2  # then there are none
+        scale, beyond_pairs = deviations(NAMED["B"])
         slacks = []
         for pattern_set, rounding in zip(self._sets, self._rounding, strict=True):
-            if not _by_overlap(pattern_set):
-                slacks.append(Slack(0, math.inf))
-                continue
-            paired, rest = self._conditional.profiles.variance_parts(pattern_set, _X, _Y)[:, 0]
-            share = 1e-8
-            if not (binary or pattern_set.two_sided):
-                share = 3 * math.sqrt(rest / paired) + 2 / self._x.nobs if paired else math.inf
-            slacks.append(Slack(rounding.absolute + min(share, 1) * math.sqrt(paired), share))
+            paired, rest = deviations(pattern_set).tolist()
+            # Beyond pairs, Hoeffding's D has three times what B / 36 has.
+            rest += abs(pattern_set.row[BASE.index("hoeffding")]) * beyond_pairs / 18
+            noise = _OVERLAP_ROUNDING * (paired + scale * sum(map(abs, pattern_set.row)))
+            if binary or pattern_set.two_sided or paired + rest <= noise:
+                slacks.append(Slack(rounding.absolute + noise, _OVERLAP_ROUNDING))
+            else:
+                share = 3 * rest / max(paired, noise) + 2 / self._x.nobs
+                slacks.append(Slack(rounding.absolute + noise + share * paired, share))
         return slacks
 
     @cached_property
@@ -117,53 +136,34 @@ class CountedLaws:
         overlap = Overlap(self._x, self._y)
         sizes, logs = overlap.law_of_size()
         values = overlap.of_two_by_two(self._sets, sizes)
-        typical = np.sqrt(np.exp(np.maximum(logs, -300)) @ values**2)
+        typical = _OVERLAP_ROUNDING * np.sqrt(np.exp(np.maximum(logs, -300)) @ values**2)
         slacks = [
-            Slack(rounding.absolute + 1e-8 * size, 1e-8)
-            for rounding, size in zip(self._rounding, typical.tolist(), strict=True)
+            Slack(rounding.absolute + noise, _OVERLAP_ROUNDING)
+            for rounding, noise in zip(self._rounding, typical.tolist(), strict=True)
         ]
         return EnumeratedLaw(self._sets, values, logs, slacks)
 
     @cached_property
     def _overlap_sampled(self) -> SampledLaw:
-        overlap, (drawn, joint), seed = Overlap(self._x, self._y), self._columns, self._seed
-
-        def draw(start: int, count: int, n_jobs: int | None) -> Floats:
-            return overlap.draw(drawn, seed, start, count)
-
-        size = self._request.n_resamples
-        return SampledLaw(self._sets, draw, joint, self._overlap_slacks, size, self._model)
+        return self._sampled(Overlap(self._x, self._y).draw, self._overlap_slacks)
 
     @cached_property
     def _permuted(self) -> SampledLaw:
-        x, y, (drawn, joint), seed = self._x, self._y, self._columns, self._seed
+        return self._sampled(partial(permuted_statistics, self._x, self._y), self._rounding)
 
-        def draw(start: int, count: int, n_jobs: int | None) -> Floats:
-            return permuted_statistics(x, y, drawn, seed, start, count, n_jobs)
-
+    def _sampled(self, draw: Callable[..., Floats], slacks: list[Slack]) -> SampledLaw:
+        sets, count = self._sets, len(self._sets)
+        drawn, own, joint = sets, list(range(count)), list(range(count))
+        if content(self._x) == content(self._y):
+            # Equal margins have no standard orientation: each set takes its own, as does the list.
+            drawn += tuple(map(swapped, sets))
+            keys = list(map(definition, drawn))
+            own = [min(c, c + count, key=keys.__getitem__) for c in own]
+            if sorted(keys[count:]) < sorted(keys[:count]):
+                joint = [c + count for c in joint]
         model = self._model if self._request.method == "auto" else None
-        return SampledLaw(self._sets, draw, joint, self._rounding, self._request.n_resamples, model)
-
-    @cached_property
-    def _columns(self) -> tuple[tuple[PatternSet, ...], list[int]]:
-        """The statistics to draw, and which of them give the sets' joint law.
-
-        Equal margins have no standard orientation, so each set takes its own, and so does the list.
-        """
-        sets = self._sets
-        if content(self._x) != content(self._y):
-            return sets, list(range(len(sets)))
-        mirrored = tuple(map(swapped, sets))
-        drawn = [min(pair, key=definition) for pair in zip(sets, mirrored, strict=True)]
-        joint = []
-        for column, each in enumerate(
-            min(sets, mirrored, key=lambda s: sorted(map(definition, s)))
-        ):
-            if definition(each) != definition(drawn[column]):
-                column = len(drawn)
-                drawn.append(each)
-            joint.append(column)
-        return tuple(drawn), joint
+        stream = partial(draw, drawn, self._seed)
+        return SampledLaw(sets, stream, own, joint, slacks, self._request.n_resamples, model)
 
     @cached_property
     def _seed(self) -> int:
@@ -181,10 +181,6 @@ class CountedLaws:
             return None
         pairs = np.zeros(len(values), np.intp)
         return self._conditional.corrected_log_sf(pattern_set, values, pairs)
-
-
-def _by_overlap(pattern_set: PatternSet) -> bool:
-    return pattern_set.pattern_weights is None and not takes_five_rows(pattern_set)
 
 
 def counted_laws(x: Margin, y: Margin, request: Request) -> CountedLaws:

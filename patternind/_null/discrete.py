@@ -22,7 +22,6 @@ Counts = NDArray[np.int64]
 # "auto" stops after so many permutations if the p-value is at least so large.
 _EARLY_STOPS = ((199, 0.3), (999, 0.15), (2999, 0.08))
 _ANCHOR_RANK = 10  # the tail is continued from the tenth largest draw
-_FEWEST_FOR_A_RATIO = 100
 
 
 class Tails(NamedTuple):
@@ -71,7 +70,7 @@ class EnumeratedLaw:
     def tails(self, column: int, values: Floats, n_jobs: int | None) -> Tails:
         return _exact(self._log_sf(column, _as_tested(values, self._sets[column])))
 
-    def combined(self, smallest: Tails, n_jobs: int | None) -> Tails:
+    def combined(self, smallest: Tails, statistics: Floats, n_jobs: int | None) -> Tails:
         levels, logs = self._smallest
         place = np.searchsorted(levels, smallest.log_pvalue + 1e-9)
         return _exact(np.where(place > 0, logs[place - 1], -np.inf))
@@ -116,9 +115,9 @@ class SampledLaw:
     ----------
     draw : callable
         Takes the number of the first permutation, how many are wanted, and ``n_jobs``. Returns a
-        column for each set, and perhaps more.
-    joint : list of int
-        The columns whose joint law is that of the sets.
+        column for each set, and perhaps a second round of columns with the same laws.
+    own, joint : list of int
+        For each set, the column that gives its p-value, and the one for the combined p-value.
     model : callable or None
         Takes the number of a set and values of it, and returns cautious log tails, or None if the
         set has none. With a model the law is that of ``method="auto"``; without, the plain one.
@@ -128,6 +127,7 @@ class SampledLaw:
         self,
         sets: tuple[PatternSet, ...],
         draw: Callable[[int, int, int | None], Floats],
+        own: list[int],
         joint: list[int],
         slacks: list[Slack],
         n_resamples: int,
@@ -135,7 +135,7 @@ class SampledLaw:
     ) -> None:
         self._sets = sets
         self._draw = draw
-        self._joint = joint
+        self._own, self._joint = own, joint
         self._slacks = slacks
         self._model = model
         early = [stop for stop in _EARLY_STOPS if stop[0] < n_resamples] if model else []
@@ -143,17 +143,15 @@ class SampledLaw:
         # By stage. Threads that race to fill these put in the same values.
         self._draws: dict[int, Floats] = {}
         self._sorted: dict[tuple[int, int], Floats] = {}
-        self._unions: dict[int, tuple[Counts, Counts]] = {}
+        self._unions: dict[int, Counts] = {}
 
     def tails(self, column: int, values: Floats, n_jobs: int | None) -> Tails:
-        values = _as_tested(values, self._sets[column])
         pvalues, errors = np.empty((2, len(values)))
         resamples, reaching = np.empty((2, len(values)), np.int64)
         going_on = np.arange(len(values))
         ceiling = 1.0
         for stage, (size, enough) in enumerate(self._stages):
-            draws = self._sorted_draws(stage, column, column, n_jobs)
-            count = size - np.searchsorted(draws, self._slacks[column].lowered(values[going_on]))
+            count = self._reaching(stage, self._own[column], values[going_on], n_jobs)
             found = self._pvalue(count, size)
             # The ceiling keeps p-values in order across the stages, and costs no validity.
             pvalues[going_on] = np.minimum(found, ceiling)
@@ -163,35 +161,22 @@ class SampledLaw:
             if not len(going_on):
                 break
         tails = Tails(pvalues, np.log(pvalues), PERMUTATION, errors, resamples)
-        return self._continued(tails, column, values, reaching == 0, draws)
+        return self._continued(tails, column, values, reaching == 0)
 
-    def combined(self, smallest: Tails, n_jobs: int | None) -> Tails:
-        pvalues, logs = np.empty((2, len(smallest.pvalue)))
+    def combined(self, smallest: Tails, statistics: Floats, n_jobs: int | None) -> Tails:
+        """Westfall and Young's p-value: the share of draws in which some set does as well."""
+        pvalues = np.empty(len(smallest.pvalue))
         left = np.ones(len(pvalues), bool)
         for stage, (size, enough) in enumerate(self._stages):
             rows = left & (smallest.pvalue >= enough)
             left &= ~rows
-            if not rows.any():
-                continue
-            union, single = self._union(stage, n_jobs)
-            rank = np.minimum(smallest.pvalue[rows] * (size + 1) + 1e-6, size).astype(np.intp)
-            if self._model is None:
-                pvalues[rows] = (union[rank] + 1) / (size + 1)
-                logs[rows] = np.log(pvalues[rows])
-                continue
-            # Few draws say little, so the ratio is read higher up and grown as theory has it.
-            anchor = np.maximum(rank, min(np.searchsorted(single, _FEWEST_FOR_A_RATIO), size // 4))
-            ratio = np.where(
-                single[anchor] > 0, union[anchor] / np.maximum(single[anchor], 1), np.inf
-            )
-            growth = smallest.log_pvalue[rows] / np.log((anchor + 1) / (size + 2))
-            ratio = 1 + (ratio - 1) * np.sqrt(np.maximum(growth, 1))
-            pvalues[rows] = smallest.pvalue[rows] * np.minimum(ratio, len(self._sets))
-            logs[rows] = smallest.log_pvalue[rows] + np.log(np.minimum(ratio, len(self._sets)))
-        extrapolated = smallest.method == EXTRAPOLATED
-        return Tails(
-            pvalues, logs, np.where(extrapolated, EXTRAPOLATED, PERMUTATION).astype(np.int8)
-        )
+            if rows.any():
+                rank = (smallest.pvalue[rows] * (size + 1) + 1e-6).clip(1, size).astype(np.intp)
+                # An atom of the law must count even if the p-value came from other draws.
+                rank = np.maximum(rank, self._best_rank(stage, statistics[rows], n_jobs))
+                pvalues[rows] = (self._union(stage, n_jobs)[rank] + 1) / (size + 1)
+        method = np.where(smallest.method == EXTRAPOLATED, EXTRAPOLATED, PERMUTATION)
+        return Tails(pvalues, np.log(pvalues), method.astype(np.int8))
 
     def _pvalue(self, count: Counts, size: int) -> Floats:
         if self._model is None:
@@ -200,11 +185,12 @@ class SampledLaw:
         return (count + 1 + np.sqrt(count * (1 - count / size))) / (size + 1)
 
     def _continued(
-        self, tails: Tails, column: int, values: Floats, above: NDArray[np.bool_], draws: Floats
+        self, tails: Tails, column: int, values: Floats, above: NDArray[np.bool_]
     ) -> Tails:
         """Continue the tail for the values above all draws."""
         if self._model is None or not above.any():
             return tails
+        draws = self._sorted[len(self._stages) - 1, self._own[column]]
         anchor = draws[-min(_ANCHOR_RANK, len(draws))]
         model = self._model(column, np.append(anchor, values[above]))
         if model is None:
@@ -228,25 +214,26 @@ class SampledLaw:
             self._draws[stage] = np.concatenate([*earlier, fresh])
         return self._draws[stage]
 
-    def _sorted_draws(self, stage: int, which: int, column: int, n_jobs: int | None) -> Floats:
+    def _reaching(self, stage: int, column: int, values: Floats, n_jobs: int | None) -> Counts:
+        """How many of a column's draws reach each value."""
+        which = column % len(self._sets)
         if (stage, column) not in self._sorted:
             draws = self._all_draws(stage, n_jobs)[:, column]
             self._sorted[stage, column] = np.sort(_as_tested(draws, self._sets[which]))
-        return self._sorted[stage, column]
+        draws = self._sorted[stage, column]
+        lowered = self._slacks[which].lowered(_as_tested(values, self._sets[which]))
+        return len(draws) - np.searchsorted(draws, lowered)
 
-    def _union(self, stage: int, n_jobs: int | None) -> tuple[Counts, Counts]:
-        """By rank: the draws that have at most that rank in some set, and the most in any one."""
+    def _best_rank(self, stage: int, statistics: Floats, n_jobs: int | None) -> Counts:
+        """Among the draws, by the set that ranks each row highest in either of its columns."""
+        width, count = self._all_draws(stage, n_jobs).shape[1], len(self._sets)
+        ranks = [self._reaching(stage, c, statistics[:, c % count], n_jobs) for c in range(width)]
+        return np.reshape(ranks, (-1, count, len(statistics))).max(axis=0).min(axis=0)
+
+    def _union(self, stage: int, n_jobs: int | None) -> Counts:
+        """By rank: the draws that have at most that rank in some set."""
         if stage not in self._unions:
             draws = self._all_draws(stage, n_jobs)
-            size = len(draws)
-            ranks = np.empty((len(self._sets), size), np.intp)
-            for which, column in enumerate(self._joint):
-                order = np.argsort(_as_tested(draws[:, column], self._sets[which]))
-                ordered = self._sorted_draws(stage, which, column, n_jobs)
-                lowered = self._slacks[which].lowered(ordered)
-                ranks[which, order] = size - np.searchsorted(ordered, lowered)
-            at_most = [
-                np.bincount(r, minlength=size + 1).cumsum() for r in (ranks.min(axis=0), *ranks)
-            ]
-            self._unions[stage] = at_most[0], np.max(at_most[1:], axis=0)
+            ranks = [self._reaching(stage, c, draws[:, c], n_jobs) for c in self._joint]
+            self._unions[stage] = np.bincount(np.min(ranks, 0), minlength=len(draws) + 1).cumsum()
         return self._unions[stage]

@@ -122,6 +122,6 @@ def null_distribution(set: SetsLike, nobs: int | None = None) -> NullDistributio
         raise TypeError(f"nobs must be an integer, or None for the limit law; got {nobs!r}.")
     if nobs < pattern_set.min_rows:
         raise ValueError(
-            f"The set {pattern_set.name!r} needs nobs of at least {pattern_set.min_rows}; got {nobs}."
+            f"The set {pattern_set.name!r} needs nobs >= {pattern_set.min_rows}; got {nobs}."
         )
     return NullDistribution(pattern_set, int(nobs))

@@ -44,17 +44,21 @@ def normal_log_sf(z: Floats) -> Floats:
     return np.minimum(normal_log_tail(np.abs(z)) + np.log(2), 0)
 
 
-def corrected_log_sf(tau: Floats, variance: Floats, nobs: Floats) -> Floats:
-    """The normal tail with a continuity correction, and the first term for its kurtosis."""
-    z = np.maximum(np.abs(tau) - 2 / (nobs * (nobs - 1)), 0) / np.sqrt(variance)
-    # The excess kurtosis is -2.16 / n. Cornish and Fisher's term moves the quantile by a 24th.
-    return normal_log_sf(z * (1 + 0.09 * (np.minimum(z * z, nobs) - 3) / nobs))
+def tied_log_sf(tau: Floats, variance: Floats, nobs: Floats) -> Floats:
+    """The normal tail, with a continuity correction."""
+    return normal_log_sf(_score(tau, variance, nobs))
 
 
 def untied_log_sf(tau: Floats, nobs: Floats) -> Floats:
-    """`corrected_log_sf` without ties, and never below that of a monotone relation."""
-    logs = corrected_log_sf(tau, untied_variance(nobs), nobs)
+    """The same with a term for the kurtosis, and never below the tail of a monotone relation."""
+    z = _score(tau, untied_variance(nobs), nobs)
+    # The excess kurtosis is -2.16 / n. Cornish and Fisher's term moves the quantile by a 24th.
+    logs = normal_log_sf(z * (1 + 0.09 * (np.minimum(z * z, nobs) - 3) / nobs))
     return np.maximum(logs, np.log(2) - log_factorial(nobs))
+
+
+def _score(tau: Floats, variance: Floats, nobs: Floats) -> Floats:
+    return np.maximum(np.abs(tau) - 2 / (nobs * (nobs - 1)), 0) / np.sqrt(variance)
 
 
 def untied_variance(nobs: Floats) -> Floats:

@@ -71,8 +71,10 @@ class Overlap:
         )
         return sizes, logs - math.log(np.exp(logs[logs > -700]).sum())
 
-    def draw(self, sets: tuple[PatternSet, ...], seed: int, start: int, count: int) -> Floats:
-        """The statistics of `count` random permutations; `start` selects the stream."""
+    def draw(
+        self, sets: tuple[PatternSet, ...], seed: int, start: int, count: int, n_jobs: int | None
+    ) -> Floats:
+        """The statistics of random permutations, on one thread. `start` selects the stream."""
         # The raw output of a bit generator is the same in every version of NumPy.
         bits = np.random.PCG64([seed, start]).random_raw(count + 1)
         sizes, logs = self.law_of_size()

@@ -23,14 +23,24 @@ from patternind._sets import BASE, NAMED, PatternSet
 Floats = NDArray[np.float64]
 
 TABLE_PATH = Path(__file__).parent / "tables" / "finite.npz"
-TABULATED = tuple(NAMED[n] for n in ("B", "C", "D", "F", "DE", "rho*", "hoeffding", "bkr"))
+# How far each tail is bent to the safe side beyond the table. scripts/far_tails.py checks these.
+_BENDS = {
+    "B": 0.1,
+    "C": 1,
+    "D": 0.1,
+    "F": 0.1,
+    "DE": 0.1,
+    "rho*": 0.1,
+    "hoeffding": 0.4,
+    "bkr": 0.1,
+}
+TABULATED = tuple(NAMED[name] for name in _BENDS)
 FIRST_SIZE, LAST_EXACT, FIRST_SMOOTH = 4, 11, 20
 _FIRST_BLENDED = 50
 """From this size a combination of named sets can borrow their corrections."""
 
 ROOT_STEP, KNOTS = 0.1, 36
 """The corrections are tabulated at equal steps of the square root of the limit law's depth."""
-_BENDS = (1, 3, 2, 2, 2, 1, 4, 1)
 
 
 class Multiple(NamedTuple):
@@ -78,7 +88,7 @@ def smooth_tail(pattern_set: PatternSet) -> SmoothTail:
     limit, shares = limit_law(require_kernel(pattern_set)), _blend(pattern_set)
     variance = np.divide(untied_variance(pattern_set), limit.variance)
     corrections = np.einsum("t,tkc->kc", shares, _table()["corrections"], order="C")
-    bend = np.max(_BENDS, where=shares != 0, initial=0)
+    bend = max(bend for bend, share in zip(_BENDS.values(), shares, strict=True) if share)
     return SmoothTail(limit.tail, variance, corrections, ROOT_STEP, FIRST_SMOOTH, bend)
 
 
