@@ -118,8 +118,8 @@ cdef Py_ssize_t load_distinct(
 cdef Py_ssize_t load_general(
     Axis x, Axis y, int32_t[::1] y_position, const int32_t[::1] x_ranks, const int32_t[::1] y_ranks
 ) noexcept nogil:
-    """Three stable counting sorts: by y, then by x, then by y again."""
-    cdef Py_ssize_t i, k, slot, n = 0, rows = x_ranks.shape[0]
+    """Stable counting sorts: by y, then by x, then by y again if it has ties."""
+    cdef Py_ssize_t i, k, n = 0, rows = x_ranks.shape[0]
     for i in range(rows):
         x.scratch[i] = y.scratch[i] = 0
     for i in range(rows):
@@ -133,20 +133,23 @@ cdef Py_ssize_t load_general(
     for i in range(rows):
         if x_ranks[i] | y_ranks[i] >= 0:
             y.across[take_next(y.scratch, y_ranks[i])] = x_ranks[i]
-    for k in range(n):
-        i = take_next(x.scratch, y.across[k])
-        y_position[i] = k
-        y.across[k] = x.score[i] if x.tied() else 2 * i + 1 - n
-    for i in range(n):
-        k = y_position[i]
-        x.across[i] = y.score[k] if y.tied() else 2 * k + 1 - n
-    if y.tied():
+    if not y.tied():
         for k in range(n):
-            y.scratch[k] = k - y.size[k] // 2  # at the middle of a class, its first position
+            i = take_next(x.scratch, y.across[k])
+            y_position[i] = k
+            y.across[k] = x.score[i] if x.tied() else 2 * i + 1 - n
         for i in range(n):
-            slot = take_next(y.scratch, middle(x.across[i], n))
-            y_position[i] = slot
-            y.across[slot] = x.score[i]
+            x.across[i] = 2 * y_position[i] + 1 - n
+        return n
+
+    for k in range(n):
+        x.across[take_next(x.scratch, y.across[k])] = y.score[k]
+    for k in range(n):
+        y.scratch[k] = k - y.size[k] // 2  # at the middle of a class, its first position
+    for i in range(n):
+        y_position[i] = take_next(y.scratch, middle(x.across[i], n))
+    for i in range(n):
+        y.across[y_position[i]] = x.score[i]
     return n
 
 

@@ -58,12 +58,11 @@ cdef inline Py_ssize_t end_of_run(
 
 def rank(const key_t[:] keys, const uint8_t[:] missing, int32_t[::1] ranks):
     """Write the number of smaller keys for each row, or -1 where it is missing."""
-    cdef Py_ssize_t rows = keys.shape[0], n = 0, start = 0, stop, end, i
-    cdef bint gaps = missing is not None, differ
+    cdef Py_ssize_t rows = keys.shape[0], n = 0, i
+    cdef bint gaps = missing is not None
     cdef uint64_t[::1] words = np.empty(rows, np.uint64)
-    cdef uint64_t least = ~<uint64_t>0, most = 0, bits, row
+    cdef uint64_t least = ~<uint64_t>0, most = 0, bits
     cdef int row_bits = bit_length(rows), cut_bits
-    cdef uint64_t row_mask = (<uint64_t>1 << row_bits) - 1
     with nogil:
         for i in range(rows):
             if not (gaps and missing[i]):
@@ -74,23 +73,39 @@ def rank(const key_t[:] keys, const uint8_t[:] missing, int32_t[::1] ranks):
             if gaps and missing[i]:
                 ranks[i] = -1
             else:
-                words[n] = (ordered_bits(keys[i]) - least) >> cut_bits << row_bits | <uint64_t>i
+                bits = ordered_bits(keys[i]) - least
+                words[n] = bits >> cut_bits << row_bits | <uint64_t>i
+                ranks[i] = bits & (<uint64_t>1 << cut_bits) - 1
                 n += 1
         sort_words(words, 0, n)
+        rank_sorted_words(words, n, row_bits, ranks)
 
-        while start < n:
-            stop = end_of_run(words, start, n, row_mask)
-            if cut_bits and stop - start > 1:
-                differ = False
-                for i in range(start, stop):
-                    row = words[i] & row_mask
-                    bits = (ordered_bits(keys[row]) - least) & row_mask
-                    words[i] = (bits & (<uint64_t>1 << cut_bits) - 1) << row_bits | row
-                    differ |= words[i] ^ words[start] > row_mask
-                if differ:
-                    sort_words(words, start, stop)
-            while start < stop:
-                end = end_of_run(words, start, stop, row_mask)
-                for i in range(start, end):
-                    ranks[words[i] & row_mask] = start
-                start = end
+
+cdef int rank_sorted_words(
+    uint64_t[::1] words, Py_ssize_t n, int row_bits, int32_t[::1] ranks
+) except -1 nogil:
+    """Until it gets its rank, a row of ``ranks`` holds the bits that were cut from its key."""
+    cdef Py_ssize_t start = 0, ahead = 0, stop, end, i
+    cdef uint64_t row, row_mask = (<uint64_t>1 << row_bits) - 1
+    cdef bint differ
+    while start < n:
+        stop = end_of_run(words, start, n, row_mask)
+        if stop - start == 1:
+            ranks[words[start] & row_mask] = start
+            start = stop
+            continue
+        for i in range(max(ahead, stop), min(n, stop + SHORT_RUN)):
+            prefetch(&ranks[words[i] & row_mask])
+        ahead, differ = stop + SHORT_RUN, False
+        for i in range(start, stop):
+            row = words[i] & row_mask
+            words[i] = <uint64_t>ranks[row] << row_bits | row
+            differ |= words[i] ^ words[start] > row_mask
+        if differ:
+            sort_words(words, start, stop)
+        while start < stop:
+            end = end_of_run(words, start, stop, row_mask) if differ else stop
+            for i in range(start, end):
+                ranks[words[i] & row_mask] = start
+            start = end
+    return 0

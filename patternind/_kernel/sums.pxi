@@ -71,14 +71,16 @@ cdef void sum_over_points(
     cdef int64_t n = points.n, i, k, cell_end = 0, cell = 1, x_score, y_score, y_size, y_start
     cdef int64_t scores_left = 0, scores_below, signed_scores, tied, concordance, total = 0
     cdef wide squares = zero(), stars = zero(), score_paths = zero()
-    cdef bint ties = points.x.tied() or points.y.tied()
+    cdef bint y_tied = points.y.tied(), ties = y_tied or points.x.tied()
+    for i in range(n if y_tied else 0):  # A loop of its own overlaps the cache misses.
+        points.x.scratch[i] = points.y.size[points.y_position[i]]
     for i in range(n):
         k, x_score, y_score = points.y_position[i], points.x.score[i], points.x.across[i]
         if ties:
             if i == cell_end:
                 cell = points.cell_size(i)
                 cell_end = i + cell
-            y_size = points.y_size(i)
+            y_size = points.x.scratch[i] if y_tied else 1
             y_start = (y_score + n - y_size) >> 1
             scores_below = y_start * (y_start - n) + (k - y_start) * y_score
             tied = points.x.size[i] + y_size - cell - 1  # The sweep took these for concordant.
@@ -126,10 +128,11 @@ cdef void sum_along(Axis axis, AxisSums *sums) noexcept nogil:
 cdef void sum_over_cells(Pairing points, Sums *sums) noexcept nogil:
     cdef int64_t i = 0, cell, pairs, x_size, y_size
     while i < points.n:
-        cell, x_size, y_size = points.cell_size(i), points.x.size[i], points.y_size(i)
-        pairs = cell * (cell - 1)
-        sums.cell_pairs += pairs
-        add_product(&sums.cell_triples, pairs, cell - 2)
-        add_product(&sums.cell_sizes, pairs, x_size * y_size)
-        add_product(&sums.cell_extensions, pairs, (x_size - 2) * (y_size - 2))
+        cell = points.cell_size(i)
+        if cell > 1:
+            pairs, x_size, y_size = cell * (cell - 1), points.x.size[i], points.y_size(i)
+            sums.cell_pairs += pairs
+            add_product(&sums.cell_triples, pairs, cell - 2)
+            add_product(&sums.cell_sizes, pairs, x_size * y_size)
+            add_product(&sums.cell_extensions, pairs, (x_size - 2) * (y_size - 2))
         i += cell
