@@ -1,0 +1,59 @@
+"""The other tests on PyPI, against Kendall's tau. dcor and hyppo are the extra ``benchmark``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from importlib.util import find_spec
+
+from scipy import stats
+from timing import best_times, figure
+from workloads import Call, every_pair, kendall, one_test, pair, wide
+
+_SIZES = (100, 10**4, 10**5, 10**6)
+
+
+def peers() -> Iterator[list[str]]:
+    yield ["one pair, with its p-value", *(f"n = {n:,}" for n in _SIZES)]
+    for name, call, largest in _tests():
+        call(pair(100))  # compiles the peers that use Numba
+        times = [best_times(partial(pair, n), [call, kendall]) for n in _SIZES if n <= largest]
+        ratios = [figure(theirs / tau) for theirs, tau in times]
+        yield [name, *ratios, *["not run"] * (len(_SIZES) - len(ratios))]
+
+
+def peer_batches() -> Iterator[list[str]]:
+    yield ["many pairs, n = 1,000", "ratio to a loop of Kendall's tau"]
+    cases: list[tuple[str, Call, int]] = [
+        ("pandas' Kendall matrix, without p-values", lambda frame: frame.corr("kendall"), 30)
+    ]
+    cases += [(name, call, 8) for name, call, _ in _tests()[2:]]
+    for name, call, columns in cases:
+        theirs, tau = best_times(partial(wide, columns), [call, kendall])
+        yield [name, figure(theirs / tau)]
+    if find_spec("dcor"):
+        from dcor.independence import distance_covariance_test
+
+        resample = every_pair(partial(distance_covariance_test, num_resamples=99))
+        loop = every_pair(stats.kendalltau, repeats=99)
+        theirs, tau = best_times(partial(pair, 1000), [resample, loop])
+        yield ["dcor, 99 permutations", figure(theirs / tau)]
+
+
+def _tests() -> list[tuple[str, Call, int]]:
+    """Each test, with the most rows that it is given."""
+    tests = [
+        ("patternind, B and DE", one_test(sets=["B", "DE"]), 10**6),
+        ("patternind, four sets", one_test(), 10**6),
+    ]
+    if hasattr(stats, "chatterjeexi"):
+        tests.append(("SciPy's xi", every_pair(stats.chatterjeexi), 10**6))
+    if find_spec("dcor"):
+        from dcor import distance_correlation
+
+        tests.append(("dcor, the statistic alone", every_pair(distance_correlation), 10**6))
+    if find_spec("hyppo"):
+        from hyppo.independence import Dcorr
+
+        tests.append(("hyppo's Dcorr", every_pair(Dcorr().test), 10**5))
+    return tests

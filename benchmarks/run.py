@@ -1,0 +1,123 @@
+"""Print the tables of docs/performance.md. Name some of them as arguments to run only those."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pandas as pd
+from peers import peer_batches, peers
+from scipy.stats import kendalltau
+from timing import best_times, duration, figure
+from workloads import RNG, SHAPES, Call, every_pair, kendall, one_test, pair, screen, wide
+
+from patternind import pattern_counts, pattern_statistic
+
+Table = Iterator[list[str]]
+Case = tuple[str, Callable[[], pd.DataFrame], Call]
+
+_FIRST_CALL = """
+import time, numpy, pandas
+frame = pandas.DataFrame(numpy.random.default_rng(0).random((100, 2)), columns=["x", "y"])
+start = time.perf_counter()
+import patternind
+imported = time.perf_counter()
+patternind.pattern_test(frame, "x ~ y").pvalue
+print(imported - start, time.perf_counter() - imported)
+"""
+
+
+def speed() -> Table:
+    yield ["work", "ratio", "patternind", "Kendall's tau"]
+    sweep = one_test(sets=["B", "DE"])
+    cases: list[Case] = [
+        *((f"four sets, n = {10**k:,}", partial(pair, 10**k), one_test()) for k in (2, 3, 4, 5, 6)),
+        *((f"B and DE, n = {10**k:,}", partial(pair, 10**k), sweep) for k in (6, 7)),
+        ("all pairs of 1,000 x 100, B", wide, screen(sets="B")),
+        ("the same, four sets", wide, screen()),
+        ("the same, four sets, Likert columns", partial(wide, likert=True), screen()),
+    ]
+    for name, make, call in cases:
+        ours, tau = best_times(make, [call, kendall])
+        yield [name, figure(ours / tau), duration(ours), duration(tau)]
+    calls = [one_test(method="permutation", rng=RNG), every_pair(kendalltau, repeats=9999)]
+    ours, tau = best_times(partial(pair, 1000), calls)
+    name = "9,999 permutations, four sets, n = 1,000"
+    yield [name, figure(ours / tau), duration(ours), duration(tau)]
+
+
+def shapes() -> Table:
+    cases = [
+        *((f"four sets, n = {n:,}", n, one_test()) for n in (1000, 10**4, 10**5)),
+        ("B and DE, n = 1,000,000", 10**6, one_test(sets=["B", "DE"])),
+    ]
+    yield ["time over that of uniform data", *(name for name, _, _ in cases)]
+    for shape in list(SHAPES)[1:]:
+        makers = [(partial(pair, n, shape), partial(pair, n), call) for _, n, call in cases]
+        yield [shape, *(figure(_relative(*case)) for case in makers)]
+
+
+def scaling() -> Table:
+    yield ["measure", "ratio"]
+    growth = _relative(partial(pair, 10**6), partial(pair, 10**5), one_test())
+    yield ["four sets: n = 1,000,000 over n = 100,000", figure(growth)]
+    growth = _relative(partial(wide, 315), wide, screen())
+    yield ["a batch: 49,455 pairs over 4,950", figure(growth)]
+    calls = [lambda f: pattern_counts(f.x, f.y), lambda f: pattern_statistic(f.x, f.y, "C")]
+    for n in (1000, 10**5):
+        counts, c = best_times(partial(pair, n), calls)
+        yield [f"the 24 counts over C, n = {n:,}", figure(counts / c)]
+    threaded: list[tuple[str, Callable[[], pd.DataFrame], Callable[..., Call]]] = [
+        ("the cycle sum, n = 300,000", partial(pair, 300_000), one_test),
+        ("a batch", wide, screen),
+        ("permutations", partial(pair, 1000), partial(one_test, method="permutation", rng=RNG)),
+    ]
+    for name, make, call in threaded:
+        one, two = best_times(make, [call(n_jobs=1), call(n_jobs=2)])
+        yield [f"one thread over two: {name}", f"{one / two:.2f}"]
+
+
+def costs() -> Table:
+    yield ["measure", "cost"]
+    for n in (10**5, 10**6):
+        frame = pair(n)
+        tracemalloc.start()
+        one_test()(frame)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        yield [f"peak memory, four sets, n = {n:,}", f"{peak / n:.0f} bytes a row"]
+    command = [sys.executable, "-c", _FIRST_CALL]
+    runs = [subprocess.check_output(command, cwd=tempfile.gettempdir()).split() for _ in range(3)]
+    for which, name in enumerate(["`import patternind`, after pandas", "the first test"]):
+        yield [name, duration(min(float(run[which]) for run in runs))]
+
+
+def _relative(
+    make: Callable[[], pd.DataFrame], base: Callable[[], pd.DataFrame], call: Call
+) -> float:
+    first, second = best_times(
+        lambda: (make(), base()), [lambda d: call(d[0]), lambda d: call(d[1])]
+    )
+    return first / second
+
+
+def main(names: list[str]) -> None:
+    tables = {
+        table.__name__: table for table in (speed, shapes, scaling, costs, peers, peer_batches)
+    }
+    if unknown := set(names) - set(tables):
+        sys.exit(f"Unknown table {min(unknown)!r}. Choose from {', '.join(tables)}.")
+    for name in names or tables:
+        for number, row in enumerate(tables[name]()):
+            print("|", " | ".join(row), "|", flush=True)
+            if number == 0:
+                print("|---" + "|--:" * (len(row) - 1) + "|")
+        print()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,68 @@
+"""The data that the benchmark uses, and the calls that it times."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.stats import kendalltau
+
+from patternind import pairwise_test, pattern_test
+
+Floats = NDArray[np.float64]
+Call = Callable[[pd.DataFrame], object]
+
+RNG = np.random.default_rng(0)
+
+SHAPES: dict[str, Callable[[Floats], Any]] = {
+    "uniform": lambda u: u,
+    "sorted": np.sort,
+    "reversed": lambda u: np.sort(u) * [[1], [-1]],
+    "nearly diagonal": lambda u: [u[0], u[0] + u[1] / 1000],
+    "60% zeros": lambda u: np.maximum(u - 0.6, 0),
+    "rounded to 1,000 values": lambda u: np.floor(1000 * u),
+    "rounded to n / 10 values": lambda u: np.floor(u.shape[1] // 10 * u),
+    "10% missing": lambda u: np.where(RNG.random(u.shape) < 0.1, np.nan, u),
+}
+
+
+def pair(rows: int, shape: str = "uniform") -> pd.DataFrame:
+    x, y = SHAPES[shape](RNG.random((2, rows)))
+    return pd.DataFrame({"x": x, "y": y})
+
+
+def wide(columns: int = 100, *, likert: bool = False) -> pd.DataFrame:
+    shape = (1000, columns)
+    return pd.DataFrame(RNG.integers(5, size=shape) if likert else RNG.random(shape)).add_prefix(
+        "c"
+    )
+
+
+def one_test(**options: Any) -> Call:
+    def call(frame: pd.DataFrame) -> object:
+        result = pattern_test(frame, "x ~ y", **options)
+        return result.pvalue, result.pvalue_combined
+
+    return call
+
+
+def screen(**options: Any) -> Call:
+    return lambda frame: pairwise_test(frame, progress=False, **options).summary_frame()
+
+
+def every_pair(test: Callable[[Floats, Floats], object], repeats: int = 1) -> Call:
+    """A peer on bare arrays, which spares it the cost of pandas."""
+
+    def call(frame: pd.DataFrame) -> None:
+        for x, y in combinations(frame.to_numpy().T, 2):
+            for _ in range(repeats):
+                test(x, y)
+
+    return call
+
+
+kendall = every_pair(kendalltau)
