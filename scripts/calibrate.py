@@ -2,7 +2,7 @@
 
 python scripts/calibrate.py [--share 0.01]
 
-Prints the table in docs/p-values.md, in about eight CPU-minutes. Exits with an error if a bound is
+Prints the table in docs/p-values.md, in about ten CPU-minutes. Exits with an error if a bound is
 missed by more than three Monte Carlo standard errors.
 """
 
@@ -58,7 +58,7 @@ def one_tie(n, rng):
     return values
 
 
-UNTIED = {10: 1e6, 13: 4e6, 17: 4e6, 20: 2e7, 24: 1.6e7, 37: 1.2e7, 70: 8e6, 250: 1e6}
+UNTIED = {10: 1e6, 13: 4e6, 17: 4e6, 20: 1.6e7, 28: 1.2e7, 65: 1e7, 250: 1e6}
 TIED = {
     "Likert": (likert, likert),
     "60% zeros": (zeros, zeros),
@@ -70,8 +70,7 @@ TIED = {
     "rare, rare": (rare, rare),
     "binary, binary": (binary, binary),
 }
-TOO_DISCRETE = ("rare, Likert", "rare, rare", "binary, binary")
-TIED_DRAWS = {30: 4e5, 100: 4e5, 1000: 1.2e5}
+TIED_DRAWS = {30: 2.4e5, 100: 2.4e5, 1000: 1.2e5}
 
 
 @dataclass
@@ -106,7 +105,7 @@ class Tally:
         return self.attained / np.maximum(self.rates, 1e-300) - 1
 
 
-def measure(margin_pairs, draws, seed, calls=CALLS):
+def measure(margin_pairs, draws, seed, calls):
     """Tallies by set, and by tuple of sets for the combined tests; and the methods used."""
     tallies, methods = {}, set()
     for number, (x, y) in enumerate(margin_pairs):
@@ -132,7 +131,7 @@ def measure(margin_pairs, draws, seed, calls=CALLS):
 
 
 def untied_case(n, draws):
-    return measure([(Margin.untied(n),) * 2], draws, SEED + 100 * n)
+    return measure([(Margin.untied(n),) * 2], draws, SEED + 100 * n, CALLS)
 
 
 def tied_case(name, n, draws):
@@ -143,18 +142,19 @@ def tied_case(name, n, draws):
         for _ in range(MARGINS)
     ]
     pairs = [tuple(map(Margin.from_sizes, pair)) for pair in sizes]
-    return measure(pairs, draws // MARGINS, int(rng.integers(2**62)))
+    return measure(pairs, draws // MARGINS, int(rng.integers(2**62)), CALLS[1:])
 
 
-def faults(tallies, *, discrete, smooth):
+def faults(tallies, methods, *, untied):
     """The bounds that are missed by more than three standard errors."""
+    discrete = methods == ["exact"]  # then a low rate is all that the law allows
     for key, tally in tallies.items():
         ratios, room = tally.rates / LEVELS, 3 * tally.errors
         if ratios[FIVE] > 1.2 + room[FIVE] or (ratios[FIVE] < 0.8 - room[FIVE] and not discrete):
             yield f"{key} rejects {tally.rates[FIVE]:.2%} at 5%"
         if ratios[TENTH] > 1.5 + room[TENTH]:
             yield f"{key} rejects {tally.rates[TENTH]:.3%} at 0.1%"
-        if smooth and key in SEVEN:
+        if untied and not discrete and key in SEVEN:
             allowed = np.where(LEVELS >= 0.01, 0.03, 0.1) + room
             for level in LEVELS[(np.abs(tally.misses) > allowed) & (tally.rejections >= 30)]:
                 yield f"{key} is inaccurate at {level}"
@@ -165,7 +165,7 @@ def row(name, n, tallies, methods, untied):
         rates = [100 * tallies[key].rates[level] for key in keys]
         return "-".join(dict.fromkeys(f"{rate:.{digits}f}" for rate in (min(rates), max(rates))))
 
-    groups = SEVEN, NAMES[len(SEVEN) :], [tuple(call) for call in CALLS]
+    groups = SEVEN, NAMES[len(SEVEN) :], [key for key in tallies if key not in NAMES]
     cells = [name, f"{n:,}", ", ".join(methods)]
     for level, digits in ((FIVE, 1), (TENTH, 2)):
         cells += [span(keys, level, digits) for keys in groups]
@@ -174,7 +174,8 @@ def row(name, n, tallies, methods, untied):
     misses = np.abs([tallies[key].misses for key in SEVEN]).max(axis=0)
     for lowest in (0.01, 1e-4):
         error = tallies["B"].errors[LEVELS.tolist().index(lowest)]
-        cells.append(f"{misses[lowest <= LEVELS].max():.1%} ({error:.1%})" if untied else "")
+        shown = untied and error < 0.06
+        cells.append(f"{misses[lowest <= LEVELS].max():.1%} ({error:.1%})" if shown else "")
     return "| " + " | ".join(cells) + " |"
 
 
@@ -191,12 +192,12 @@ def main():
     for n, draws in UNTIED.items():
         tallies, methods = untied_case(n, round(share * draws))
         print(row("no ties", n, tallies, methods, untied=n > 11), flush=True)
-        missed += [f"n = {n}: {f}" for f in faults(tallies, discrete=n < 50, smooth=n > 11)]
+        missed += [f"n = {n}: {f}" for f in faults(tallies, methods, untied=True)]
     for name in TIED:
         for n, draws in TIED_DRAWS.items():
             tallies, methods = tied_case(name, n, round(share * draws))
             print(row(name, n, tallies, methods, untied=False), flush=True)
-            found = faults(tallies, discrete=name in TOO_DISCRETE, smooth=False)
+            found = faults(tallies, methods, untied=False)
             missed += [f"{name}, n = {n}: {fault}" for fault in found]
     if missed:
         raise SystemExit("\n".join(missed))

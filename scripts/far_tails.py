@@ -15,16 +15,17 @@ from patternind._statistics import statistics_of_permutations
 
 SEED = 31
 PARTICLES, MOVES, KEPT = 400, 30, 0.25
-DECADES = (6, 10, 15, 25)
+DECADES = 20
 CASES = {
-    "untied, n = 14": [[1] * 14] * 2,
-    "untied, n = 20": [[1] * 20] * 2,
-    "untied, n = 45": [[1] * 45] * 2,
-    "untied, n = 100": [[1] * 100] * 2,
+    "no ties, n = 14": [[1] * 14] * 2,
+    "no ties, n = 20": [[1] * 20] * 2,
+    "no ties, n = 100": [[1] * 100] * 2,
     "Likert, n = 30": [[3, 6, 11, 7, 3], [6, 5, 7, 6, 6]],
     "Likert, n = 100": [[10, 21, 38, 20, 11], [19, 20, 22, 18, 21]],
     "60% zeros, n = 100": [[60] + [1] * 40] * 2,
-    "binary, n = 60": [[1] * 60, [29, 31]],
+    "rounded, n = 30": [[1, 2, 3, 3, 4, 5, 3, 4, 2, 2, 1], [1, 1, 2, 2, 4, 3, 3, 5, 4, 2, 1, 2]],
+    "binary, continuous, n = 64": [[1] * 64, [21, 43]],
+    "skew, n = 100": [[6, 10, 8, 1, 6, 68, 1], [29] + [1] * 71],
     "rare, n = 100": [[88, 7, 5], [85] + [1] * 15],
 }
 
@@ -65,7 +66,7 @@ def main():
         x, y = map(Margin.from_sizes, sizes)
         cells, deepest = [], 0
         for pattern_set in NAMED.values():
-            values, truth = split(x, y, pattern_set, DECADES[-1], rng)
+            values, truth = split(x, y, pattern_set, DECADES, rng)
             excess = (np.log10(null_curve(x, y, pattern_set, values)) - truth)[truth < -5]
             cells.append(f"{excess.min():.1f} to {excess.max():.1f} |")
             deepest = min(deepest, truth[-1])

@@ -1,4 +1,4 @@
-"""Make the shipped table of the finite-sample laws without ties. Takes about ten CPU-minutes.
+"""Make the shipped table of the finite-sample laws without ties. Takes about nine CPU-minutes.
 
 python scripts/make_finite_table.py [--share 0.01]
 
@@ -33,6 +33,7 @@ SMOOTH_DRAWS = {
 FEWEST_REACHING = 100  # draws at or above the last value that a counted law keeps
 BINS_PER_DEVIATION = 2000
 STIFFNESS = 3e4
+VERIFIED_DEPTH, CAUTION = 9.6, 0.1
 AT_A_TIME = 200_000
 
 
@@ -48,6 +49,7 @@ def all_permutations(n):
             rows = np.empty((len(orders), n), np.int32)
             rows[:, : n - free] = head
             rows[:, n - free :] = np.setdiff1d(np.arange(n), head)[orders]
+            # A set that needs more rows is never looked up; another fills its place.
             sets = [s if s.min_rows <= n else TABULATED[0] for s in TABULATED]
             yield statistics_of_permutations(rows, sets, 1), 1 if 2 * head[0] == n - 1 else 2
 
@@ -110,7 +112,10 @@ def fit_correction(pattern_set, curves):
     # Third differences are held down where the draws are few. Depth 0 needs no correction.
     bending = np.diff(np.eye(KNOTS), 3, axis=0) * np.linspace(0.1, 1, KNOTS - 3)[:, None]
     normal += STIFFNESS * np.kron(bending.T @ bending, np.eye(3))
-    return np.append(np.zeros(3), np.linalg.solve(normal[3:, 3:], right[3:])).reshape(KNOTS, 3)
+    fitted = np.append(np.zeros(3), np.linalg.solve(normal[3:, 3:], right[3:])).reshape(KNOTS, 3)
+    # Below p = 1e-4 the fit rests on few draws, so it leans to the safe side.
+    fitted[:, 0] -= CAUTION * np.maximum(knots - VERIFIED_DEPTH, 0)
+    return fitted
 
 
 def main():

@@ -117,6 +117,8 @@ cdef double saddlepoint(double x, const double* weights, int count, double norma
         return normal_log_sf((x + third / variance / 6) / sqrt(variance))
     if x <= -total - 9 * sqrt(normal):
         return 0
+    if x > 1e6 * top:  # the tail is exponential here, and the point too near its pole to resolve
+        return saddlepoint(1e6 * top, weights, count, normal) - (x - 1e6 * top) / (2 * top)
     # The slope is convex, so Newton descends from any point beyond the root. The top weight
     # alone gives one.
     point = x / (2 * top * (x + top)) if x > 0 else 0
@@ -161,4 +163,5 @@ def allow_for_skew(double[:] log_tails, const double[:] skew):
             lack = fmin(excess, 1 - 1e-12)
             above = (excess - (1 + excess) * log1p(excess)) / (skew[i] * skew[i])
             below = (-excess - (1 - lack) * log1p(-lack)) / (skew[i] * skew[i])
-            log_tails[i] = fmax(log_tails[i], above + log((1 + exp(below - above)) / 2))
+            above += log((1 + exp(fmin(below - above, 0))) / 2)
+            log_tails[i] = fmax(log_tails[i], above)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from patternind._null.moments import takes_five_rows
 from patternind._null.tied_limit import covariances
 from patternind._null.untied import as_tabulated
 from patternind._sets import NAMED, Kernel, PatternSet
@@ -35,6 +36,8 @@ class Combination:
         self._count = len(sets)
         self._kernels = np.reshape([s.kernel or _SQUARED_TREND for s in sets], (-1, 2, 2))
         self._untied_angles = self._angles(_UNTIED_TRACES, _UNTIED_TRACES)
+        # Hoeffding's D and R share a kernel, yet at n rows they are 2.5 / sqrt(n) apart.
+        self._five_row_angle = 2.5 * any(map(takes_five_rows, sets))
         members = [_member(s) for s in sets]
         self._excess = None if None in members else _tabulated_excess({m or 0 for m in members})
 
@@ -45,7 +48,8 @@ class Combination:
         root = np.sqrt(np.minimum(-smallest, 1e300))
         angles = self._untied_angles if traces is None else self._angles(*traces)
         if self._excess is None:
-            excess = _excess_from_angles(angles, root)
+            least = self._five_row_angle / np.sqrt(nobs[:, None])
+            excess = _excess_from_angles(np.maximum(angles, least), root)
         else:
             excess = self._interpolated_excess(self._excess, root, nobs)
             if traces is not None:

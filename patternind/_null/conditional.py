@@ -70,7 +70,8 @@ class ConditionalLaws:
             weights, rest, total = (part[pairs] for part in self._law(pattern_set.kernel, False))
             depth = -saddlepoint_log_sf(values * np.sqrt(total / variance), weights, rest)
             equivalent = _untied_equivalent(pattern_set.kernel, depth)
-            tails = smooth_tail(pattern_set).log_sf(equivalent, nobs, True)
+            # Where the correction without ties lightens the tail, ties may not follow it.
+            tails = np.maximum(smooth_tail(pattern_set).log_sf(equivalent, nobs, True), -depth)
         allow_for_skew(tails, self._skew[pairs])
         return np.maximum(tails, self._log_floor[pairs])
 

@@ -25,6 +25,7 @@ Law = EnumeratedLaw | SampledLaw
 
 # The most tables times rows that each method enumerates. "auto" takes all 8! permutations.
 ENUMERATED_ROWS = {"auto": 330_000, "exact": 20_000_000}
+_ENUMERATED_CELLS = 30_000_000  # in all the tables together, which are held at once
 
 _FEWEST_ROWS_FOR_OVERLAP = 60
 _LARGEST_SLACK = 0.03
@@ -86,11 +87,12 @@ class CountedLaws:
     @cached_property
     def _constant(self) -> EnumeratedLaw:
         zeros = np.zeros((1, len(self._sets)))
-        return EnumeratedLaw(self._sets, zeros, np.zeros(1), self._rounding)
+        return EnumeratedLaw(self._sets, zeros, np.zeros(1), [Slack(math.inf)] * zeros.size)
 
     @cached_property
     def _enumerable(self) -> bool:
-        affordable = ENUMERATED_ROWS[self._request.method] / self._x.nobs
+        rows, cells = self._x.nobs, self._x.n_distinct * self._y.n_distinct
+        affordable = min(ENUMERATED_ROWS[self._request.method] / rows, _ENUMERATED_CELLS / cells)
         return affordable > 1 and log_table_bound(self._x, self._y) <= math.log(affordable)
 
     @cached_property

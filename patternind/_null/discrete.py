@@ -22,6 +22,7 @@ Counts = NDArray[np.int64]
 # "auto" stops after so many permutations if the p-value is at least so large.
 _EARLY_STOPS = ((199, 0.3), (999, 0.15), (2999, 0.08))
 _ANCHOR_RANK = 10  # the tail is continued from the tenth largest draw
+_CAUTION = 3  # and multiplied by this, for the noise of that draw and the steps of the law
 
 
 class Tails(NamedTuple):
@@ -165,8 +166,10 @@ class SampledLaw:
 
     def combined(self, smallest: Tails, statistics: Floats, n_jobs: int | None) -> Tails:
         """Westfall and Young's p-value: the share of draws in which some set does as well."""
-        pvalues = np.empty(len(smallest.pvalue))
-        left = np.ones(len(pvalues), bool)
+        # Bonferroni's bound needs no draws, and they could not improve on it below their floor.
+        pvalues = len(self._sets) * smallest.pvalue
+        left = pvalues * (self._stages[-1][0] + 1) > 1
+        method = np.where(left, PERMUTATION, smallest.method).astype(np.int8)
         for stage, (size, enough) in enumerate(self._stages):
             rows = left & (smallest.pvalue >= enough)
             left &= ~rows
@@ -175,8 +178,8 @@ class SampledLaw:
                 # An atom of the law must count even if the p-value came from other draws.
                 rank = np.maximum(rank, self._best_rank(stage, statistics[rows], n_jobs))
                 pvalues[rows] = (self._union(stage, n_jobs)[rank] + 1) / (size + 1)
-        method = np.where(smallest.method == EXTRAPOLATED, EXTRAPOLATED, PERMUTATION)
-        return Tails(pvalues, np.log(pvalues), method.astype(np.int8))
+        bounded = smallest.log_pvalue + math.log(len(self._sets))
+        return Tails(pvalues, np.log(pvalues, out=bounded, where=pvalues > 1e-300), method)
 
     def _pvalue(self, count: Counts, size: int) -> Floats:
         if self._model is None:
@@ -198,7 +201,7 @@ class SampledLaw:
         count = len(draws) - np.searchsorted(draws, self._slacks[column].lowered(anchor[None]))
         shift = max(0, np.log(self._pvalue(count, len(draws))[0]) - model[0])
         logs = tails.log_pvalue.copy()
-        logs[above] = np.minimum(logs[above], model[1:] + shift)
+        logs[above] = np.minimum(logs[above], model[1:] + shift + math.log(_CAUTION))
         moved = logs < tails.log_pvalue
         with np.errstate(under="ignore"):
             pvalues = np.where(moved, np.exp(logs), tails.pvalue)

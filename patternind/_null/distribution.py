@@ -68,7 +68,13 @@ class NullDistribution:
 
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: Any = None) -> Floats:
         """Random values. `rng` is a seed or a generator, as for `numpy.random.default_rng`."""
-        return self.isf(1 - np.random.default_rng(rng).random(size))
+        law, generator = self._law, np.random.default_rng(rng)
+        values = np.empty(() if size is None else size)
+        if isinstance(law, FiniteLaw):
+            values.flat = law.sample(values.size, generator)
+        else:
+            values.flat = law.isf(1 - generator.random(values.size))
+        return values[()]
 
     def __repr__(self) -> str:
         return f"null_distribution({self._set.name!r}, nobs={self.nobs})"

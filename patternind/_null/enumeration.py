@@ -36,7 +36,10 @@ def enumerate_tables(
 ) -> tuple[Floats, Floats]:
     """The statistics of every table, and its log probability under independence."""
     x_sizes, y_sizes = x.sizes(), y.sizes()
-    tables = _tables(x_sizes, y_sizes)
+    if len(y_sizes) <= len(x_sizes):  # the work grows with the number of columns
+        tables = _tables(x_sizes, y_sizes)
+    else:
+        tables = _tables(y_sizes, x_sizes).swapaxes(1, 2)
     log_factorials = np.array([math.lgamma(k + 1) for k in range(x.nobs + 1)])
     constant = log_factorials[x_sizes].sum() + log_factorials[y_sizes].sum() - log_factorials[-1]
     statistics, logs = [], []

@@ -14,12 +14,13 @@ from patternind._null.assess import largest_value, one_pair
 from patternind._null.counting import Request
 from patternind._null.inversion import crossing
 from patternind._sets import PatternSet
-from patternind._statistics import statistics_of_permutations
+from patternind._statistics import permuted_statistics, statistics_of_permutations
 
 Floats = NDArray[np.float64]
 
 _RESAMPLES = 9999  # the default of the tests, for the sets that have no table
 _POINTS_AT_A_TIME = 4096
+_MOST_PERMUTED = 400
 
 
 class FiniteLaw:
@@ -56,6 +57,13 @@ class FiniteLaw:
         if len(levels):
             x[valid] = np.concatenate([self._inverse(part) for part in parts])
         return x[()]
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Random values. With few rows, permuting them is quicker than inverting the tail."""
+        if self._nobs > _MOST_PERMUTED:
+            return self.isf(1 - rng.random(count))
+        margin, seed = self._margin, int(rng.integers(2**63))
+        return self._nobs * permuted_statistics(margin, margin, [self._set], seed, 0, count)[:, 0]
 
     @property
     def variance(self) -> float:

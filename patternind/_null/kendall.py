@@ -21,7 +21,7 @@ _growing = threading.Lock()
 def exact_sf(tau: Floats, nobs: int) -> Floats:
     """``P(|T| >= |tau|)`` without ties."""
     pairs = nobs * (nobs - 1) // 2
-    inversions = np.floor(pairs * (1 - np.minimum(np.abs(tau), 2)) / 2 + 1e-7).astype(np.intp)
+    inversions = np.floor(pairs * (1 - np.minimum(np.abs(tau), 2)) / 2 + 1e-11).astype(np.intp)
     at_most = _at_most(nobs)
     tails = np.minimum(2 * at_most.take(inversions, mode="clip") / at_most[-1], 1)
     return np.where(inversions < 0, 0, tails)

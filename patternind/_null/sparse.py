@@ -15,11 +15,12 @@ from patternind._margins import Margin
 from patternind._null._overlap import overlap_sums
 from patternind._null.moments import sign_sums
 from patternind._sets import PatternSet
+from patternind._threads import stop_flag
 
 Floats = NDArray[np.float64]
 
 _SIDE, _DISTANCES, _PRODUCTS, _SIGNS = range(4)  # the scores of a class
-_DRAWS_AT_A_TIME = 2048
+_PAIRS_AT_A_TIME = 10_000_000  # between two looks at Ctrl-C
 
 
 class _Side:
@@ -82,8 +83,11 @@ class Overlap:
         overlaps = sizes.take(np.searchsorted(cumulative, bits[1:] / 2.0**64), mode="clip")
         x_pool, y_pool = self._x.pool.copy(), self._y.pool.copy()
         parts = []
-        for first in range(0, count, _DRAWS_AT_A_TIME):
-            part = overlaps[first : first + _DRAWS_AT_A_TIME]
+        step = 1 + _PAIRS_AT_A_TIME // (100 + len(x_pool) * len(y_pool) // self._nobs) ** 2
+        for first in range(0, count, step):
+            if stop_flag()[0]:
+                raise KeyboardInterrupt
+            part = overlaps[first : first + step]
             sums = self._sums(part, x_pool, y_pool, int(bits[0]) ^ first)
             parts.append(self._statistics(sets, *sums))
         return np.concatenate(parts)
