@@ -1,4 +1,4 @@
-"""Make the shipped table of how often the named sets reject together. Takes two CPU-minutes.
+"""Make the shipped table of how often the named sets reject together. Takes a CPU-minute.
 
 python scripts/make_combined_table.py [--share 0.01]
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from patternind._margins import Margin
 from patternind._null.combined import MEMBERS, TABLE_PATH
+from patternind._null.symmetry import swapped
 from patternind._statistics import permuted_statistics
 
 SEED = 20_250_202
@@ -51,7 +52,14 @@ def outcome_counts(n, draws):
         values = np.abs(values) if pattern_set.two_sided else values
         critical = np.quantile(values, 1 - LEVELS, method="higher")
         outcomes |= (values > critical[:, None] + 1e-13).astype(np.int16) << bit
-    return [np.bincount(row, minlength=1 << len(MEMBERS)) for row in outcomes]
+    counts = np.array([np.bincount(row, minlength=1 << len(MEMBERS)) for row in outcomes])
+    return counts + counts[:, mirrored_outcomes()]
+
+
+def mirrored_outcomes():
+    """What each outcome becomes when the sides are swapped, which is just as likely."""
+    rows, outcomes = [s.row for s in MEMBERS], np.arange(1 << len(MEMBERS))
+    return sum((outcomes >> bit & 1) << rows.index(swapped(s).row) for bit, s in enumerate(MEMBERS))
 
 
 def main():

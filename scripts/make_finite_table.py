@@ -33,7 +33,7 @@ SMOOTH_DRAWS = {
 FEWEST_REACHING = 100  # draws at or above the last value that a counted law keeps
 BINS_PER_DEVIATION = 2000
 STIFFNESS = 3e4
-VERIFIED_DEPTH, CAUTION = 9.6, 0.1
+VERIFIED_DEPTH, CAUTION = 9.9, 0.1
 AT_A_TIME = 200_000
 
 
@@ -114,7 +114,9 @@ def fit_correction(pattern_set, curves):
     normal += STIFFNESS * np.kron(bending.T @ bending, np.eye(3))
     fitted = np.append(np.zeros(3), np.linalg.solve(normal[3:, 3:], right[3:])).reshape(KNOTS, 3)
     # Below p = 1e-4 the fit rests on few draws, so it leans to the safe side.
-    fitted[:, 0] -= CAUTION * np.maximum(knots - VERIFIED_DEPTH, 0)
+    fitted[:, 0] -= CAUTION * np.maximum(
+        np.minimum(knots, knots + fitted.sum(axis=1)) - VERIFIED_DEPTH, 0
+    )
     return fitted
 
 

@@ -105,16 +105,19 @@ def normal_log_tail(const double[:] z):
 
 
 cdef double saddlepoint(double x, const double* weights, int count, double normal) noexcept nogil:
-    cdef double top = 0, total = 0, variance = normal, third = 0
+    cdef double top = 0, total = 0, variance = normal, edge
     cdef double point, slope, curvature = 1, tilted, root, cumulant
     cdef int k, _
     for k in range(count):
         top = max(top, weights[k])
         total += weights[k]
         variance += 2 * weights[k] * weights[k]
-        third += 8 * weights[k] * weights[k] * weights[k]
-    if fabs(x) < 1e-4 * sqrt(variance):  # the formula below is 0 / 0 at the mean
-        return normal_log_sf((x + third / variance / 6) / sqrt(variance))
+    edge = 1e-3 * sqrt(variance)
+    if fabs(x) < edge:  # the formula below is 0 / 0 at the mean, so bridge it
+        return (
+            (edge - x) * saddlepoint(-edge, weights, count, normal)
+            + (edge + x) * saddlepoint(edge, weights, count, normal)
+        ) / (2 * edge)
     if x <= -total - 9 * sqrt(normal):
         return 0
     if x > 1e6 * top:  # the tail is exponential here, and the point too near its pole to resolve

@@ -55,7 +55,8 @@ class Ties(IntEnum):
 class Block:
     """The laws of the pairs of margins ``x[i]`` and ``y[i]``, whose ties all matter alike.
 
-    `assess` takes rows of statistics with, for each, the number ``i`` of its pair.
+    `assess` takes rows of statistics with, for each, the number ``i`` of its pair. Without
+    `combine` it gives only the curves of the single sets, as critical values and plots need them.
     """
 
     def __init__(
@@ -76,7 +77,7 @@ class Block:
         method, fewest = self._request.method, nobs.min()
         with np.errstate(under="ignore"):
             if self._conditional is not None:
-                self._from_formulas(self._conditional, statistics, pairs, result)
+                self._from_formulas(self._conditional, statistics, pairs, result, combine)
             elif method == "asymptotic":
                 self._from_limit_laws(statistics, nobs, result)
             elif method == "auto":
@@ -143,7 +144,12 @@ class Block:
             _put(result, slice(None), column, Tails(np.exp(logs), logs, ASYMPTOTIC))
 
     def _from_formulas(
-        self, laws: ConditionalLaws, statistics: Floats, pairs: Indices, result: Assessment
+        self,
+        laws: ConditionalLaws,
+        statistics: Floats,
+        pairs: Indices,
+        result: Assessment,
+        apart: bool,
     ) -> None:
         for column, pattern_set in enumerate(self._request.sets):
             values = statistics[:, column]
@@ -153,7 +159,7 @@ class Block:
                     logs = laws.corrected_log_sf(pattern_set, values[rows], pairs[rows])
                     _put(result, rows, column, Tails(np.exp(logs), logs, CONDITIONAL))
             elif pattern_set.kernel is not None or pattern_set.two_sided:
-                logs = laws.limit_log_sf(pattern_set, values, pairs)
+                logs = laws.limit_log_sf(pattern_set, values, pairs, apart)
                 _put(result, slice(None), column, Tails(np.exp(logs), logs, ASYMPTOTIC))
 
     def _counted_laws(self, pairs: Indices, rows: Indices) -> Iterator[tuple[CountedLaws, Indices]]:
@@ -209,10 +215,8 @@ def _count(
     tails = Tails(result.pvalue[best], result.log_pvalue[best], result.method[best])
     if statistics.shape[1] > 1:
         law = laws.of_all(n_jobs)
-        if law is None:  # each set is exact by its own means, and Bonferroni's bound is safe
-            tails = Tails(np.ones(len(rows)), np.zeros(len(rows)), FINITE_SAMPLE)
-        else:
-            tails = law.combined(tails, statistics[rows], n_jobs)
+        assert law is not None  # what counts one open set counts them all
+        tails = law.combined(tails, statistics[rows], n_jobs)
     result.pvalue_combined[rows], result.log_pvalue_combined[rows] = tails[:2]
     result.method_combined[rows] = tails.method
 

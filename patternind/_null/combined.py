@@ -131,7 +131,8 @@ def _tabulated_excess(members: set[int]) -> Floats:
         return np.log(counts[:, :, accepting].sum(axis=2) / counts.sum(axis=2))
 
     # Against the least discrete of the single tests, which rejects most nearly at its level.
-    excess = log_acceptance(members) / np.min([log_acceptance({m}) for m in members], axis=0) - 1
+    single = np.min([log_acceptance({m}) for m in members], axis=0)
+    excess = (log_acceptance(members) - single) / np.where(single < 0, single, -np.inf)
     # Never falling with the depth keeps the noise of the rarest levels on the safe side.
     padded = np.pad(np.maximum.accumulate(excess, axis=1), (0, 1), mode="edge")
     down, right = np.diff(padded, axis=0), np.diff(padded, axis=1)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from patternind._margins import Margin, Margins
 from patternind._null import kendall
 from patternind._null._tails import allow_for_skew, saddlepoint_log_sf
+from patternind._null.limit import limit_law
 from patternind._null.moments import Profiles, takes_five_rows
 from patternind._null.quadratic_form import log_sf
 from patternind._null.spectrum import limit_variance
@@ -70,20 +71,27 @@ class ConditionalLaws:
             weights, rest, total = (part[pairs] for part in self._law(pattern_set.kernel, False))
             depth = -saddlepoint_log_sf(values * np.sqrt(total / variance), weights, rest)
             equivalent = _untied_equivalent(pattern_set.kernel, depth)
+            corrected = smooth_tail(pattern_set).log_sf(equivalent, nobs, True)
             # Where the correction without ties lightens the tail, ties may not follow it.
-            tails = np.maximum(smooth_tail(pattern_set).log_sf(equivalent, nobs, True), -depth)
+            tails = np.maximum(corrected, limit_law(pattern_set.kernel).logsf(equivalent))
         allow_for_skew(tails, self._skew[pairs])
         return np.maximum(tails, self._log_floor[pairs])
 
-    def limit_log_sf(self, pattern_set: PatternSet, values: Floats, pairs: Indices) -> Floats:
-        """Log tails for ``method="asymptotic"``."""
+    def limit_log_sf(
+        self, pattern_set: PatternSet, values: Floats, pairs: Indices, apart: bool
+    ) -> Floats:
+        """Log tails for ``method="asymptotic"``.
+
+        Values that are integrated together affect each other's last digits; `apart` prevents that.
+        """
         if pattern_set.kernel is None:
             variance = self.profiles.variance(pattern_set, self._x, self._y)[pairs]
             return kendall.normal_log_sf(values / np.sqrt(variance))
         weights, rest, _ = self._law(pattern_set.kernel, True)
         tails = np.empty(len(values))
-        for pair in np.unique(pairs):
-            rows = pairs == pair
+        groups = np.arange(len(pairs))[:, None] if apart else np.unique(pairs)[:, None] == pairs
+        for rows in groups:
+            pair = pairs[rows][0]
             kept = weights[pair][weights[pair] > 1e-13 * weights[pair].max()]
             tails[rows] = log_sf(self.nobs[pair] * values[rows], kept, rest[pair])
         return tails

@@ -73,7 +73,8 @@ class EnumeratedLaw:
 
     def combined(self, smallest: Tails, statistics: Floats, n_jobs: int | None) -> Tails:
         levels, logs = self._smallest
-        place = np.searchsorted(levels, smallest.log_pvalue + 1e-9)
+        found = [self.tails(*each, n_jobs).log_pvalue for each in enumerate(statistics.T)]
+        place = np.searchsorted(levels, np.min(found, axis=0) + 1e-9)
         return _exact(np.where(place > 0, logs[place - 1], -np.inf))
 
     def _log_sf(self, column: int, values: Floats) -> Floats:

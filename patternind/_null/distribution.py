@@ -15,6 +15,8 @@ from patternind._sets import PatternSet, SetsLike, resolve_set
 
 Floats = NDArray[np.float64]
 
+_MOST_PERMUTED = 400  # up to here, permuting the rows is quicker than inverting the tail
+
 
 @dataclass(frozen=True, repr=False)
 class NullDistribution:
@@ -69,12 +71,10 @@ class NullDistribution:
     def rvs(self, size: int | tuple[int, ...] | None = None, *, rng: Any = None) -> Floats:
         """Random values. `rng` is a seed or a generator, as for `numpy.random.default_rng`."""
         law, generator = self._law, np.random.default_rng(rng)
-        values = np.empty(() if size is None else size)
-        if isinstance(law, FiniteLaw):
-            values.flat = law.sample(values.size, generator)
-        else:
-            values.flat = law.isf(1 - generator.random(values.size))
-        return values[()]
+        levels = np.asarray(1 - generator.random(size))
+        if isinstance(law, FiniteLaw) and law.nobs <= _MOST_PERMUTED:
+            return law.simulate(levels.size, generator).reshape(levels.shape)[()]
+        return law.isf(levels)
 
     def __repr__(self) -> str:
         return f"null_distribution({self._set.name!r}, nobs={self.nobs})"

@@ -26,7 +26,8 @@ def log_table_bound(x: Margin, y: Margin) -> float:
         orders = [math.lgamma(size + 1) for size in sizes.tolist()]
         spreads = np.array([math.lgamma(size + width) for size in sizes.tolist()])
         spreads -= np.add(orders, math.lgamma(width))
-        return min(spreads @ repeats - spreads[-1], math.lgamma(rows.nobs + 1) - repeats @ orders)
+        arrangements = math.lgamma(rows.nobs + 1) - np.dot(repeats, orders)
+        return float(min(spreads @ repeats - spreads[-1], arrangements))
 
     return min(bound(x, y), bound(y, x))
 
@@ -68,7 +69,7 @@ def _tables(x_sizes: NDArray[np.int64], y_sizes: NDArray[np.int64]) -> NDArray[n
             left[:, column] -= counts
             history.append((parents.astype(np.int32), counts.astype(np.int32)))
     cells = np.empty((len(history), len(left)), np.int32)
-    ancestors = np.arange(len(left))
+    ancestors = np.arange(len(left), dtype=np.int32)
     for cell, (parents, counts) in zip(cells[::-1], history[::-1], strict=True):
         cell[:] = counts[ancestors]
         ancestors = parents[ancestors]

@@ -20,7 +20,6 @@ Floats = NDArray[np.float64]
 
 _RESAMPLES = 9999  # the default of the tests, for the sets that have no table
 _POINTS_AT_A_TIME = 4096
-_MOST_PERMUTED = 400
 
 
 class FiniteLaw:
@@ -28,7 +27,7 @@ class FiniteLaw:
 
     def __init__(self, pattern_set: PatternSet, nobs: int) -> None:
         self._set = pattern_set
-        self._nobs = nobs
+        self.nobs = nobs
         self._margin = Margin.untied(nobs)
         self._request = Request((pattern_set,), "auto", _RESAMPLES, None)
         self._bound = 1.001 * nobs * largest_value(pattern_set)
@@ -58,17 +57,15 @@ class FiniteLaw:
             x[valid] = np.concatenate([self._inverse(part) for part in parts])
         return x[()]
 
-    def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        """Random values. With few rows, permuting them is quicker than inverting the tail."""
-        if self._nobs > _MOST_PERMUTED:
-            return self.isf(1 - rng.random(count))
+    def simulate(self, count: int, rng: np.random.Generator) -> Floats:
+        """The values of random permutations."""
         margin, seed = self._margin, int(rng.integers(2**63))
-        return self._nobs * permuted_statistics(margin, margin, [self._set], seed, 0, count)[:, 0]
+        return self.nobs * permuted_statistics(margin, margin, [self._set], seed, 0, count)[:, 0]
 
     @property
     def variance(self) -> float:
         terms = enumerate(_variance_terms(self._set), 1)
-        return self._nobs**2 * sum(term / math.comb(self._nobs, k) for k, term in terms)
+        return self.nobs**2 * sum(term / math.comb(self.nobs, k) for k, term in terms)
 
     def _inverse(self, levels: Floats) -> Floats:
         def margin(x: Floats) -> Floats:
@@ -92,7 +89,7 @@ class FiniteLaw:
 
     def _tails_inside(self, x: Floats) -> tuple[Floats, Floats]:
         lower = (x <= self._nudge / 2) & self._set.two_sided
-        values = np.where(lower, np.abs(x) + self._nudge, x)[:, None] / self._nobs
+        values = np.where(lower, np.abs(x) + self._nudge, x)[:, None] / self.nobs
         block = one_pair(self._margin, self._margin, self._request)
         found = block.assess(values, np.zeros(len(x), np.intp), None, combine=False)
         tails, logs = found.pvalue[:, 0], found.log_pvalue[:, 0]

@@ -105,7 +105,7 @@ class TiedOperators:
         matrix = rank_one * direction[:, :, None] * direction[:, None, :]
         each = np.arange(direction.shape[1])
         matrix[:, each, each] += np.column_stack([values, last])
-        return np.linalg.eigvalsh(matrix)
+        return np.asarray(np.linalg.eigvalsh(matrix), float)
 
 
 def covariances(kernels: Floats, x_traces: Floats, y_traces: Floats) -> Floats:

@@ -1,0 +1,55 @@
+"""Short ways to ask for p-values, and null laws by plain enumeration."""
+
+from itertools import permutations
+
+import numpy as np
+
+from patternind._margins import Margin, Margins
+from patternind._null.assess import METHODS, assess
+from patternind._sets import DEFAULT_SETS, NAMED, resolve_sets
+from patternind._statistics import statistics_of_permutations
+
+FOUR = resolve_sets(DEFAULT_SETS)
+TEN = tuple(NAMED.values())
+
+
+def margin(sizes):
+    """From the sizes of the classes, or from the number of rows if there are no ties."""
+    return Margin.untied(sizes) if isinstance(sizes, int) else Margin.from_sizes(sizes)
+
+
+def assessed(statistics, x, y, sets, **options):
+    """The assessment of rows of statistics that all have the same two margins."""
+    statistics = np.atleast_2d(np.asarray(statistics, float))
+    left = np.zeros(len(statistics), int)
+    return assess(statistics, Margins.of([margin(x), margin(y)]), left, left + 1, sets, **options)
+
+
+def methods(codes):
+    return {METHODS[code] for code in np.ravel(codes)}
+
+
+def arranged(orders, x, y, sets):
+    return statistics_of_permutations(orders, sets, 1, margin(x), margin(y))
+
+
+def every_permutation(x, y, sets):
+    return arranged(list(permutations(range(margin(x).nobs))), x, y, sets)
+
+
+def shuffled(x, y, sets, count, seed=0):
+    """Statistics under independence, from NumPy's permutations and not the package's."""
+    rows = np.tile(np.arange(margin(x).nobs, dtype=np.int32), (count, 1))
+    return arranged(np.random.default_rng(seed).permuted(rows, axis=1), x, y, sets)
+
+
+def share_reaching(values):
+    """For each value, the share of them all that are at least as large."""
+    return 1 - np.searchsorted(np.sort(values), values - 1e-12) / len(values)
+
+
+def counted_pvalues(statistics, sets):
+    """By set and combined, taking the rows of statistics as the whole null law."""
+    tested = np.where([s.two_sided for s in sets], np.abs(statistics), statistics)
+    by_set = np.column_stack([share_reaching(column) for column in tested.T])
+    return by_set, share_reaching(-by_set.min(axis=1))

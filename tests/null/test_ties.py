@@ -1,0 +1,171 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from patternind._margins import Margins
+from patternind._null._tails import saddlepoint_log_sf
+from patternind._null._ties import merge_classes
+from patternind._null.enumeration import enumerate_tables
+from patternind._null.moments import Profiles
+from patternind._null.quadratic_form import log_sf
+from patternind._null.sparse import Overlap
+from patternind._sets import NAMED, resolve_sets
+from tests.null.laws import FOUR, TEN, arranged, assessed, every_permutation, margin, methods
+
+X, Y = np.array([0]), np.array([1])
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [(4, 4), ([2, 1, 2], 5), ([1, 3, 2], [2, 2, 1, 1]), (8, 8), ([2, 1, 4, 1], [1, 1, 3, 1, 2])],
+)
+def test_the_variance_against_all_permutations(x, y):
+    sets = resolve_sets(["all", "kendall", {"mix": {"D": 2, "F": -1, "kendall": 1}}])
+    profiles = Profiles.of(Margins.of([margin(x), margin(y)]))
+    found = [profiles.variance(s, X, Y)[0] for s in sets]
+    assert_allclose(found, every_permutation(x, y, sets).var(axis=0), rtol=1e-10)
+
+
+def test_the_variance_of_larger_classes_against_all_tables():
+    x, y, sets = margin([9, 1, 12, 8]), margin([7, 13, 10]), resolve_sets(["all", "kendall"])
+    values, logs = enumerate_tables(x, y, sets, 1)
+    profiles = Profiles.of(Margins.of([x, y]))
+    assert_allclose([profiles.variance(s, X, Y)[0] for s in sets], np.exp(logs) @ values**2)
+
+
+def averaged_kernels(sizes, points_per_row):
+    """G and L averaged over the classes by the midpoint rule, as symmetric operators."""
+    classes = np.repeat(np.arange(len(sizes)), np.multiply(sizes, points_per_row))
+    u = (np.arange(len(classes)) + 0.5) / len(classes)
+    basis = np.eye(len(sizes))[classes] / np.sqrt(np.bincount(classes) * len(u))
+    d = np.abs(u[:, None] - u)
+    return [
+        basis.T @ kernel @ basis for kernel in (6 * d * d - 6 * d + 1, np.outer(u - 0.5, u - 0.5))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("x", "y"), [([10, 20, 35, 25, 10], [50, 5, 15, 30]), ([60] + [1] * 40, [4] * 25)]
+)
+def test_the_limit_law_against_a_dense_eigenproblem(x, y):
+    sets = resolve_sets(["B", "C", "D", "DE", "rho*"])
+    (gx, lx), (gy, ly) = averaged_kernels(x, 10), averaged_kernels(y, 10)
+    points = np.array([-0.1, 0.3, 1, 4, 30])
+    found = assessed(np.outer(points / 100, [1] * 5), x, y, sets, method="asymptotic")
+    for logs, s in zip(found.log_pvalue.T, sets, strict=True):
+        products = [np.kron(a, b) for a in (gx, lx) for b in (gy, ly)]
+        weights = 6 * np.linalg.eigvalsh(np.tensordot(s.kernel, products, 1))
+        assert_allclose(logs, log_sf(points, weights[weights > 1e-12]), rtol=1e-3, atol=1e-4)
+
+
+def test_the_limit_law_of_two_by_two_is_pearsons():
+    n, k, m, overlap = 100_000, 50_000, 60_000, 30_200
+    order = np.r_[:overlap, m : m + k - overlap, overlap:m, m + k - overlap : n]
+    x, y = [k, n - k], [m, n - m]
+    found = assessed(arranged([order], x, y, TEN), x, y, TEN, method="asymptotic")
+    table = [[overlap, k - overlap], [m - overlap, n - m - k + overlap]]
+    assert_allclose(found.pvalue, stats.chi2_contingency(table, correction=False).pvalue, rtol=1e-3)
+
+
+@pytest.mark.parametrize("method", ["auto", "asymptotic"])
+def test_pvalues_move_little_as_ties_set_in(method):
+    values = np.outer([0, 0.3, 1, 3], [s.monotone for s in TEN]) / 1000
+    values[:, -1] = [0, 0.02, 0.04, 0.07]
+    plain = assessed(values, 1000, 1000, TEN, method=method)
+    one_tie = assessed(values, [1] * 500 + [2] + [1] * 498, 1000, TEN, method=method)
+    assert_allclose(one_tie.pvalue, plain.pvalue, rtol=1e-6)
+    assert methods(one_tie.method) == methods(plain.method)
+    many = assessed(values[:3], [20] * 50, 1000, TEN, method=method)
+    assert_allclose(many.pvalue, plain.pvalue[:3], rtol=0.02)
+    assert_allclose(many.pvalue_combined, plain.pvalue_combined[:3], rtol=0.02)
+    assert methods(many.method) == {"conditional" if method == "auto" else method}
+
+
+def test_the_saddle_point_against_the_contour_integral():
+    weights, points = np.array([0.4, 0.1, 0.1, 0.03]), np.array([-0.3, 0, 1, 10, 1e3, 1e7, 1e20])
+    found = saddlepoint_log_sf(points, np.tile(weights, (7, 1)), np.full(7, 0.001))
+    assert_allclose(found, log_sf(points, weights, 0.001), rtol=1e-6, atol=0.15)
+
+
+def test_merged_classes_keep_the_rows_and_leave_a_large_class_whole():
+    margins = Margins.of([margin([3, 1, 1, 7]), margin(1000), margin([1] * 200 + [700] + [2] * 50)])
+    few, even, inflated = merge_classes(margins.nobs, margins.offsets, margins.ties, 24)
+    assert few[few > 0].tolist() == [3, 1, 1, 7]
+    assert set(even) == {41, 42}
+    assert inflated.sum() == even.sum() == 1000
+    assert 700 <= inflated.max() < 715
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [([55, 5], [10, 1, 30, 4, 15]), ([2, 54, 1, 3], [22, 38]), ([4, 56], [1] * 9 + [51])],
+)
+def test_the_overlap_gives_the_exact_law_when_a_side_is_binary(x, y):
+    values, logs = enumerate_tables(margin(x), margin(y), TEN, 1)
+    drawn = Overlap(margin(x), margin(y)).draw(TEN, 1, 0, 20_000, 1)
+    for exact, sample in zip(values.T, drawn.T, strict=True):
+        order = np.argsort(exact)
+        place = np.searchsorted(exact[order], sample + 1e-13) - 1
+        assert_allclose(sample, exact[order][place], atol=1e-13, rtol=0)
+        counted = np.cumsum(np.bincount(place, minlength=len(order))) / len(sample)
+        assert_allclose(counted[place], np.cumsum(np.exp(logs[order]))[place], atol=0.015)
+
+
+def test_the_overlap_gives_the_variance_that_pairs_explain():
+    x, y = margin([1] * 10 + [150] + [4] * 10), margin([120] + [1] * 80)
+    sets = resolve_sets(["all", "kendall"])
+    drawn = Overlap(x, y).draw(sets, 2, 0, 100_000, 1)
+    profiles = Profiles.of(Margins.of([x, y]))
+    expected = [profiles.variance_parts(s, X, Y)[0, 0] for s in sets]
+    assert_allclose((drawn**2).mean(axis=0), expected, rtol=0.04)
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ([13, 8, 1], [3, 5, 14]),
+        ([10, 3, 15], [3, 2, 5, 18]),
+        ([43, 38, 44], [106, 19]),
+        ([980, 10, 10], [4, 991, 5]),
+        ([1, 1, 1, 1, 1, 495], [9, 120, 31, 340]),
+    ],
+)
+def test_sampled_and_continued_tails_against_the_exact_law(x, y, monkeypatch):
+    values, logs = enumerate_tables(margin(x), margin(y), TEN, 1)
+    monkeypatch.setattr("patternind._null.counting.ENUMERATED_ROWS", {"auto": 0})
+    found = assessed(values, x, y, TEN, seed=1)
+    assert "exact" not in methods(found.method)
+    for reported in (*found.log_pvalue.T, found.log_pvalue_combined):
+        order = np.argsort(reported)
+        level = reported[order]
+        excess = np.exp(np.logaddexp.accumulate(logs[order]) - level)
+        # Above the continuation, a p-value is a count among 9,999 draws, or as few as 199.
+        count = np.exp(np.maximum(level, -20)) * np.where(level > np.log(0.08), 200, 10_000)
+        allowed = np.where(count < 0.2, 1, stats.gamma.isf(1e-4, count) / count)
+        assert (excess <= allowed).all()
+
+
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ([6] * 5, [6] * 5),
+        ([1] * 23 + [2], 25),
+        ([200] * 5, [100, 300, 200, 400]),
+        ([99_950] + [1] * 50, [99_950] + [1] * 50),
+        ([99_970, 10, 20], [99_960, 20, 20]),
+        ([50_000, 49_999, 1], [50_000, 50_000]),
+    ],
+)
+def test_a_strong_effect_is_not_stuck(x, y):
+    strongest = arranged([np.arange(margin(x).nobs)], x, y, FOUR)
+    logs = assessed(np.geomspace(1e-9, 1, 500)[:, None] * strongest, x, y, FOUR).log_pvalue
+    assert (np.diff(logs, axis=0) <= 1e-12).all()
+    assert np.isfinite(logs).all() and (logs[-1] < np.log(1e-6)).all()
+
+
+def test_huge_margins_need_no_array_of_rows():
+    x, y = [10**8 - 9, 4, 5], [2, 10**8 - 30, 28]
+    found = assessed([[0.0], [1e-15], [1e-13]], x, y, [NAMED["B"]])
+    assert found.pvalue[0, 0] == 1
+    assert np.isfinite(found.log_pvalue).all() and found.pvalue[-1, 0] < 1e-10
