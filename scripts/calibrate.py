@@ -1,8 +1,8 @@
-"""Measure the level of the default p-values, on draws and sizes that no table was fitted to.
+"""Measure the level of the default p-values, on draws that no table was fitted to.
 
 python scripts/calibrate.py [--share 0.01]
 
-Prints the table in docs/p-values.md, in about ten CPU-minutes. Exits with an error if a bound is
+Prints the table in docs/p-values.md, in about eight CPU-minutes. Exits with an error if a bound is
 missed by more than three Monte Carlo standard errors.
 """
 

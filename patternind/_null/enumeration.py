@@ -69,10 +69,10 @@ def _tables(x_sizes: NDArray[np.int64], y_sizes: NDArray[np.int64]) -> NDArray[n
             left[:, column] -= counts
             history.append((parents.astype(np.int32), counts.astype(np.int32)))
     cells = np.empty((len(history), len(left)), np.int32)
-    ancestors = np.arange(len(left), dtype=np.int32)
-    for cell, (parents, counts) in zip(cells[::-1], history[::-1], strict=True):
-        cell[:] = counts[ancestors]
-        ancestors = parents[ancestors]
+    ancestors: NDArray[np.integer] = np.arange(len(left))
+    for cell, (sources, values) in zip(cells[::-1], history[::-1], strict=True):
+        cell[:] = values[ancestors]
+        ancestors = sources[ancestors]
     return cells.T.reshape(-1, len(x_sizes), len(y_sizes))
 
 
