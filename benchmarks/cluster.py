@@ -93,16 +93,17 @@ def measure_dask(data):
     report("bytes to the worker, and back", f"{out / 1e6:.2f} MB, {back / 1e6:.2f} MB")
     report("overhead for each block: client and scheduler", f"{here * 1e3:.1f} ms of CPU")
     report("overhead for each block: worker", f"{there * 1e3:.1f} ms of CPU")
-    return len(block.left), out, back, here
+    return len(block.left), out, back, here, there
 
 
-def scale_up(rows, seconds_a_pair, pairs_a_block, out, back, overhead):
+def scale_up(rows, seconds_a_pair, pairs_a_block, out, back, overhead, worker_overhead):
     n_pairs = math.comb(WIDE, 2)
     blocks = n_pairs / pairs_a_block
     print(f"Scaled to {WIDE:,} columns: {n_pairs:,} pairs in about {blocks:,.0f} blocks")
     report("CPU", f"{n_pairs * seconds_a_pair / 3600:.1f} hours")
     report("bytes out, and back", f"{blocks * out / 1e9:.1f} GB, {blocks * back / 1e9:.1f} GB")
     report("overhead of client and scheduler", f"{blocks * overhead:.0f} s of CPU")
+    report("overhead of the workers", f"{blocks * worker_overhead:.0f} s of CPU")
     report(
         "worker threads that they can keep busy", f"{pairs_a_block * seconds_a_pair / overhead:.0f}"
     )

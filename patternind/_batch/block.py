@@ -75,8 +75,9 @@ def number_of_families(n_sets: int) -> int:
 class Block:
     """Pairs of columns, with everything that testing them takes and no other column."""
 
-    ranks: list[Ranks]
-    tied_ranks: list[Ranks] | None
+    ranks: Ranks
+    """Columns by rows, in one array: Dask pays for each array that it sends."""
+    tied_ranks: Ranks | None
     """The ranks before their ties were broken at random, if they were."""
     left: NDArray[np.int32]
     right: NDArray[np.int32]
@@ -95,8 +96,8 @@ class Block:
         needed[terms[0]] = needed[terms[1]] = True
         kept, position = np.flatnonzero(needed).tolist(), np.cumsum(needed, dtype=np.int32) - 1
         return cls(
-            [ranks[term] for term in kept],
-            None if tied_ranks is None else [tied_ranks[term] for term in kept],
+            np.array([ranks[term] for term in kept]),
+            None if tied_ranks is None else np.array([tied_ranks[term] for term in kept]),
             position[terms[0]],
             position[terms[1]],
             options,
@@ -104,8 +105,8 @@ class Block:
 
     @property
     def nbytes(self) -> int:
-        arrays = (*self.ranks, *(self.tied_ranks or ()), self.left, self.right)
-        return sum(array.nbytes for array in arrays)
+        arrays = (self.ranks, self.tied_ranks, self.left, self.right)
+        return sum(array.nbytes for array in arrays if array is not None)
 
 
 def score_and_time(block: Block) -> tuple[Scores, float]:
@@ -170,7 +171,7 @@ def _status(block: Block, counted: Counted, nobs: NDArray[np.int32]) -> NDArray[
 
 
 def _constant_before_breaking(
-    block: Block, tied_ranks: list[Ranks], nobs: NDArray[np.int32]
+    block: Block, tied_ranks: Ranks, nobs: NDArray[np.int32]
 ) -> NDArray[np.bool_]:
     """By side and pair. Only a column with a class as large as the pair needs a second look."""
     largest = np.array([np.bincount(r + 1)[1:].max(initial=0) for r in tied_ranks])
