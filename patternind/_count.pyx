@@ -135,12 +135,19 @@ cdef class Counter:
         with nogil:
             self.sweep_points()
 
-    def cycle_part(self, int part, int parts):
-        """One of ``parts`` integers that add up to the cycle sum. Threads may share the counter."""
+    def cycle_part(self, int term, int part, int parts):
+        """One of ``parts`` integers that add up to a term of the cycle sum, on any thread."""
         cdef CycleWorker worker = CycleWorker(self.rows)
         cdef wide total
         with nogil:
-            total = worker.total(self.points, self.plan, part, parts, &self.stop[0])
+            total = worker.part_of_term(self.points, self.plan, term, part, parts, &self.stop[0])
+        return to_python(total)
+
+    def cycle_sum(self):
+        cdef wide total
+        self.hire_worker()
+        with nogil:
+            total = self.worker.total(self.points, self.plan, &self.stop[0])
         return to_python(total)
 
     def finish(self, cycle_sum, double[::1] out):
@@ -173,7 +180,7 @@ cdef class Counter:
         self.sweep_points()
         if self.plan is not None:
             self.plan.choose()
-            cycle_sum = self.worker.total(self.points, self.plan, 0, 1, &self.stop[0])
+            cycle_sum = self.worker.total(self.points, self.plan, &self.stop[0])
         self.write(cycle_sum, out, columns)
 
     cdef void sweep_points(self) noexcept nogil:

@@ -7,6 +7,11 @@ cdef double CHUNK_COST = 9     # for each chunk
 cdef double TABLE_COST = 25    # for each walk
 cdef double PARTNER_COST = 3   # for each point of its y strip
 
+cdef enum:  # the terms of the sum, dearest first, so that threads end together
+    FINE_CYCLES, Y_WALK, X_WALK, N_TERMS
+
+CYCLE_TERMS = N_TERMS
+
 
 @cython.final
 cdef class CyclePlan:
@@ -33,7 +38,7 @@ cdef class CyclePlan:
         self.tile_rows = MAX_TILE_ROWS
         y_width = <Py_ssize_t>sqrt(n * CHUNK_COST / (STRIP_LANES * PARTNER_COST))
         y_width = min(max(y_width, 2), MAX_WIDTH)
-        x_width = NARROW if y_width <= 2 * NARROW else MAX_WIDTH
+        x_width = NARROW if y_width <= NARROW else MAX_WIDTH
         cost = 3 * TABLE_COST + 2 * PARTNER_COST * y_width
         if min(x_cost, y_cost) < cost:
             cost = min(x_cost, y_cost)
@@ -66,17 +71,24 @@ cdef class CycleWorker:
         self.coarse = CoarseCycles(capacity)
         self.fine = FineCycles(capacity)
 
-    cdef wide total(
-        self, Pairing points, CyclePlan plan, int part, int parts, volatile const int32_t *stop
-    ) noexcept nogil:
-        cdef wide total, fine
-        if plan.direct:
-            return self.direct.total(points) if part == 0 else zero()
-        if plan.grid.xs.width == 0:
-            return self.coarse.total(plan.grid.ys, None, part, parts, stop)
-        total = self.coarse.total(plan.grid.xs, None, part, parts, stop)
-        if plan.grid.ys.width:
-            fine = self.coarse.total(plan.grid.ys, plan.grid.xs, part, parts, stop)
-            add_multiple(&fine, 1, self.fine.total(plan.grid, plan.tile_rows, part, parts, stop))
-            add_multiple(&total, 1, fine)
+    cdef wide total(self, Pairing points, CyclePlan plan, const int32_t *stop) noexcept nogil:
+        cdef wide total = zero()
+        cdef int term
+        for term in range(N_TERMS):
+            add_multiple(&total, 1, self.part_of_term(points, plan, term, 0, 1, stop))
         return total
+
+    cdef wide part_of_term(
+        self, Pairing points, CyclePlan plan, int term, int part, int parts, const int32_t *stop
+    ) noexcept nogil:
+        if plan.direct:
+            return self.direct.total(points) if term == FINE_CYCLES and part == 0 else zero()
+        if term == X_WALK and plan.grid.xs.width:
+            return self.coarse.total(plan.grid.xs, None, part, parts, stop)
+        if term == Y_WALK and plan.grid.ys.width:
+            if plan.grid.xs.width:
+                return self.coarse.total(plan.grid.ys, plan.grid.xs, part, parts, stop)
+            return self.coarse.total(plan.grid.ys, None, part, parts, stop)
+        if term == FINE_CYCLES and plan.grid.xs.width and plan.grid.ys.width:
+            return self.fine.total(plan.grid, plan.tile_rows, part, parts, stop)
+        return zero()

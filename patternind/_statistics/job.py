@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -89,12 +90,12 @@ class Job:
 
 def count_in_stages(counter: compiled.Counter, threads: int, *, cycle: bool) -> int:
     """Sweep the loaded pair while its cycle sum is counted in parts; return that sum."""
-    parts = 0 if not cycle else 1 if threads == 1 else 2 * threads
-
-    def run(part: int) -> int:
-        if part < parts:
-            return counter.cycle_part(part, parts)
+    if not cycle or threads == 1:
         counter.run_sweep()
-        return 0
-
-    return sum(map_threads(run, [parts, *range(parts)], threads))
+        return counter.cycle_sum() if cycle else 0
+    tasks: list[Callable[[], int | None]] = [
+        partial(counter.cycle_part, term, part, threads)
+        for term in range(compiled.CYCLE_TERMS)
+        for part in range(threads)
+    ]
+    return sum(map_threads(lambda task: task() or 0, [*tasks, counter.run_sweep], threads))

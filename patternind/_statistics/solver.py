@@ -56,7 +56,7 @@ def _sums_on_small_permutations() -> tuple[NDArray[np.int64], list[int]]:
         counter = feature_counter(len(permutation), np.zeros(1, np.int32), cycle=True)
         counter.load(np.arange(len(permutation), dtype=np.int32), np.array(permutation, np.int32))
         counter.run_sweep()
-        rows.append([*counter.corner_tree_sums(), counter.cycle_part(0, 1)])
+        rows.append([*counter.corner_tree_sums(), counter.cycle_sum()])
     sums = np.array(rows)
     basis: list[int] = []
     for column in range(sums.shape[1]):

@@ -19,13 +19,14 @@ def loaded(build, x, y, **options):
 
 def cycle_sum(build, x, y, forced=None, parts=1):
     counter = loaded(build, x, y, forced=forced)
-    return sum(counter.cycle_part(part, parts) for part in range(parts))
+    tasks = np.ndindex(build.CYCLE_TERMS, parts)
+    return sum(counter.cycle_part(term, part, parts) for term, part in tasks)
 
 
 def base_statistics(build, x, y, **options):
     counter, out = loaded(build, x, y, hoeffding=True, **options), np.empty(len(BASE))
     counter.run_sweep()
-    counter.finish(counter.cycle_part(0, 1), out)
+    counter.finish(counter.cycle_sum(), out)
     return dict(zip(BASE, out, strict=True))
 
 

@@ -60,4 +60,4 @@ def test_a_counter_can_be_reused_on_other_ties_and_gaps(build):
         x[rng.random(150) < rng.choice([0, 0.5])] = np.nan
         counter.load(ranks(x), ranks(y))
         keep = ~np.isnan(x)
-        assert counter.cycle_part(0, 1) == definition.cycle_sum(x[keep], y[keep])
+        assert counter.cycle_sum() == definition.cycle_sum(x[keep], y[keep])

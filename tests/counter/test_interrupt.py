@@ -34,7 +34,7 @@ def test_a_raised_flag_leaves_the_work_undone(build):
     x, y = (ranks(c) for c in np.random.default_rng(2).random((2, 5000)))
     counter = build.Counter(5000, np.ones(1, np.int32), cycle=True)
     counter.load(x, y)
-    assert counter.cycle_part(0, 1) == 0
+    assert counter.cycle_sum() == 0
     out = np.zeros((3, 7))
     counter.count_shuffles(x, y, 1, 0, out)
     assert not out.any()
