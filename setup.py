@@ -22,6 +22,10 @@ DIRECTIVES = {
 class Build(build_ext):
     """Gives only the ``_avx2`` module vector flags. It is loaded where the processor has them."""
 
+    def build_extensions(self) -> None:
+        self.parallel = self.parallel or os.cpu_count()
+        super().build_extensions()
+
     def build_extension(self, extension: Extension) -> None:
         if self.compiler.compiler_type == "msvc":
             flags, avx2 = [], ["/arch:AVX2"]
@@ -54,5 +58,4 @@ setup(
         build_dir="build/checked" if CHECKED else "build/cython",
     ),
     cmdclass={"build_ext": Build},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
