@@ -39,6 +39,8 @@ def plot_null(outcome: Outcome, position: int, alpha: float, ax: Axes | None) ->
         edges[0] = max(edges[0], 0)
     # Tails of a discrete law count their own value, so a bin holds its left edge.
     masses = np.maximum(-np.diff(outcome.null_tail(pattern_set, edges)), 0)
+    if not masses.any():  # A statistic that is always 0 gets the p-value 1 at any value.
+        masses[np.searchsorted(edges[1:-1], 0, "right")] = 1
     split = int(np.searchsorted(edges[:-1], critical))
     law = f"null law ({outcome.methods[position]})"
     ax.stairs(masses[:split], edges[: split + 1], fill=True, color=SKY, label=law)
