@@ -18,11 +18,12 @@ python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-i
 
 cp -r pyproject.toml tests examples docs scripts README.md "$work"
 cd "$work"
+export PYTHONPATH="$work"
 if [ "${SANITIZE:-}" = 1 ]; then
     LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0
 fi
 python -c "import os, patternind; assert os.path.samefile(patternind.__path__[0], 'patternind')"
 python examples/anes96.py >/dev/null
-[ $# -gt 0 ] || set -- tests/counter tests/test_arrays.py
+[ $# -gt 0 ] || set -- tests/counter tests/test_arrays.py tests/pair/test_run.py
 python -m pytest -q "$@"
