@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from patternind._null.conditional import ConditionalLaws
 from patternind._null.discrete import EnumeratedLaw, SampledLaw, Slack
 from patternind._null.enumeration import enumerate_tables, log_table_bound
 from patternind._null.sparse import Overlap
+from patternind._null.strata import RareOverlaps
 from patternind._null.symmetry import content, definition, standard_orientation, swapped
 from patternind._sets import BASE, NAMED, PatternSet
 from patternind._statistics import permuted_statistics
@@ -28,6 +29,7 @@ ENUMERATED_ROWS = {"auto": 330_000, "exact": 20_000_000}
 _ENUMERATED_CELLS = 30_000_000  # in all the tables together, which are held at once
 
 _FEWEST_ROWS_FOR_OVERLAP = 60
+_SMALL_OVERLAP = 20
 _LARGEST_SLACK = 0.03
 _OVERLAP_ROUNDING = 1e-7
 _LONGEST_KEPT = 200_000  # draws or rows of a law that stays in the cache
@@ -100,8 +102,11 @@ class CountedLaws:
         n = self._x.nobs
         if n < _FEWEST_ROWS_FOR_OVERLAP or not (len(self._x.ties) or len(self._y.ties)):
             return False
-        overlap = np.prod(n - self._conditional.profiles.largest) / n
-        return bool(overlap**2 < 25 * n)  # then its pairs cost less than a whole permutation
+        return self._expected_overlap**2 < 25 * n  # then its pairs cost less than a permutation
+
+    @cached_property
+    def _expected_overlap(self) -> float:
+        return float(np.prod(self._x.nobs - self._conditional.profiles.largest)) / self._x.nobs
 
     @cached_property
     def _conditional(self) -> ConditionalLaws:
@@ -165,7 +170,15 @@ class CountedLaws:
                 joint = [c + count for c in joint]
         model = self._model if self._request.method == "auto" else None
         stream = partial(draw, drawn, self._seed)
-        return SampledLaw(sets, stream, own, joint, slacks, self._request.n_resamples, model)
+        resamples = self._request.n_resamples
+        return SampledLaw(sets, stream, own, joint, slacks, resamples, model, self._floor(drawn))
+
+    def _floor(self, sets: tuple[PatternSet, ...]) -> Callable[[int, Floats], Floats] | None:
+        """With a small overlap the tail falls in steps, which the model can undercut by far."""
+        if not self._few_rows_matter or self._expected_overlap > _SMALL_OVERLAP:
+            return None
+        rare = cache(partial(_rare_overlaps, self._x, self._y, sets, self._seed))
+        return lambda column, values: rare().log_sf(column, values)
 
     @cached_property
     def _seed(self) -> int:
@@ -183,6 +196,10 @@ class CountedLaws:
             return None
         pairs = np.zeros(len(values), np.intp)
         return self._conditional.corrected_log_sf(pattern_set, values, pairs)
+
+
+def _rare_overlaps(x: Margin, y: Margin, sets: tuple[PatternSet, ...], seed: int) -> RareOverlaps:
+    return RareOverlaps(Overlap(x, y), sets, seed)
 
 
 def counted_laws(x: Margin, y: Margin, request: Request) -> CountedLaws:

@@ -123,6 +123,8 @@ class SampledLaw:
     model : callable or None
         Takes the number of a set and values of it, and returns cautious log tails, or None if the
         set has none. With a model the law is that of ``method="auto"``; without, the plain one.
+    floor : callable or None
+        Takes a column and values, and returns log tails that the model is not to undercut.
     """
 
     def __init__(
@@ -134,12 +136,13 @@ class SampledLaw:
         slacks: list[Slack],
         n_resamples: int,
         model: Callable[[int, Floats], Floats | None] | None,
+        floor: Callable[[int, Floats], Floats] | None = None,
     ) -> None:
         self._sets = sets
         self._draw = draw
         self._own, self._joint = own, joint
         self._slacks = slacks
-        self._model = model
+        self._model, self._floor = model, floor
         early = [stop for stop in _EARLY_STOPS if stop[0] < n_resamples] if model else []
         self._stages = [*early, (n_resamples, 0.0)]
         # By stage. Threads that race to fill these put in the same values.
@@ -202,7 +205,11 @@ class SampledLaw:
         count = len(draws) - np.searchsorted(draws, self._slacks[column].lowered(anchor[None]))
         shift = max(0, np.log(self._pvalue(count, len(draws))[0]) - model[0])
         logs = tails.log_pvalue.copy()
-        logs[above] = np.minimum(logs[above], model[1:] + shift + math.log(_CAUTION))
+        continued = model[1:] + shift
+        if self._floor is not None:
+            lowered = self._slacks[column].lowered(_as_tested(values[above], self._sets[column]))
+            continued = np.maximum(continued, self._floor(self._own[column], lowered))
+        logs[above] = np.minimum(logs[above], continued + math.log(_CAUTION))
         moved = logs < tails.log_pvalue
         with np.errstate(under="ignore"):
             pvalues = np.where(moved, np.exp(logs), tails.pvalue)

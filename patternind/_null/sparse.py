@@ -92,6 +92,13 @@ class Overlap:
             parts.append(self._statistics(sets, *sums))
         return np.concatenate(parts)
 
+    def draw_of_sizes(
+        self, sets: tuple[PatternSet, ...], sizes: NDArray[np.int64], seed: int
+    ) -> Floats:
+        """The statistics of random permutations whose overlaps have these sizes."""
+        x_pool, y_pool = self._x.pool.copy(), self._y.pool.copy()
+        return self._statistics(sets, *self._sums(sizes, x_pool, y_pool, seed))
+
     def of_two_by_two(self, sets: tuple[PatternSet, ...], sizes: NDArray[np.int64]) -> Floats:
         """The statistics for overlaps of these sizes, when either side has two classes."""
         two = np.zeros((2, 2), np.int32)
