@@ -10,7 +10,7 @@ import pandas as pd
 from .arrays import as_array
 from .column import Column, ColumnError, shorten
 from .objects import object_keys
-from .text import two_valued_note
+from .text import spelling_hint, two_valued_note
 
 
 def to_column(values: Any, name: str) -> Column:
@@ -63,12 +63,13 @@ def _categorical_keys(
     if array.ordered:
         return codes, missing, None
     used = np.unique(codes[~missing])
+    levels = [str(level) for level in array.categories[used]]
     if len(used) > 2:
         first = shorten(str(array[int(np.argmin(missing))]))
         raise ColumnError(
             f"{name!r} is an unordered Categorical with {len(used)} values, such as {first!r}, "
-            "so it cannot be ranked. Give the order with "
+            f"so it cannot be ranked. {spelling_hint(levels)}Give the order with "
             "pd.Categorical(values, categories=[lowest, ..., highest], ordered=True), "
             "or use .astype(float) if the categories are numbers."
         )
-    return codes, missing, two_valued_note([str(level) for level in array.categories[used]], name)
+    return codes, missing, two_valued_note(levels, name)

@@ -98,3 +98,42 @@ def test_words_are_pointed_to_an_ordered_categorical():
 def test_a_misread_file_shows_its_fault(csv, message):
     with pytest.raises(ValueError, match=message):
         read_pair(pd.read_csv(io.StringIO(csv)), "age ~ pay", {})
+
+
+@pytest.mark.parametrize(
+    ("value", "marker"),
+    [("5", "n/a"), (5, "refused"), ("0", "none")]
+    + [("yes", m) for m in ("n/a", "N/A", "NA", "NaN", "Null", "?", "-", "--", ".", "#N/A")],
+)
+def test_a_marker_is_not_taken_for_the_second_value(value, marker):
+    values = pd.Series([value, marker, value])
+    with pytest.raises(ColumnError, match=r"pd\.Categorical\(values\)") as caught:
+        read(values)
+    assert f"values.replace({marker!r}, np.nan)" in str(caught.value)
+    assert dense_ranks(read(values.replace(marker, np.nan))) == [0, None, 0]
+    assert set(dense_ranks(read(pd.Categorical(values)))) == {0, 1}
+
+
+@pytest.mark.parametrize("pair", [("none", "some"), ("+", "-"), ("nancy", "nat king"), ("n", "y")])
+def test_real_pairs_are_not_taken_for_markers(pair):
+    assert dense_ranks(read(pair)) == [0, 1]
+
+
+def test_full_width_digits_are_pointed_to_normalization():
+    values = pd.Series(["3", "\uff11\uff12", "\uff15\uff0e\uff15"])
+    for refused in (values, values[:2], ["n/a", *values]):
+        with pytest.raises(ColumnError, match=r"normalize\('NFKC'\)") as caught:
+            read(refused)
+        assert "coerce" not in str(caught.value)
+    assert dense_ranks(read(values.str.normalize("NFKC"))) == [0, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("twin", "dtype"), [("Not sure", object), ("not  sure", object), ("not sure ", "category")]
+)
+def test_values_that_differ_only_in_case_or_blanks_are_pointed_out(twin, dtype):
+    values = pd.Series(["not sure", twin, "yes"], dtype=dtype)
+    with pytest.raises(ColumnError, match=f"{twin!r}.* differ only in case or blanks"):
+        read(values)
+    assert "differ only in case or blanks" in read(values[:2]).note
+    assert dense_ranks(read(values.str.casefold().str.split().str.join(""))) == [0, 0, 1]
