@@ -39,9 +39,12 @@ class Formula(NamedTuple):
     right: Sum
 
 
-def check_is_text(formula: object) -> None:
+def check_is_text(formula: object, remedy: str = "") -> None:
     if not isinstance(formula, str):
-        raise TypeError(f"formula must be a string such as 'x ~ y', not {type(formula).__name__}.")
+        raise TypeError(
+            f"formula must be a string such as 'x ~ y', not {type(formula).__name__}. "
+            f"{remedy}".rstrip()
+        )
 
 
 @lru_cache(maxsize=128)

@@ -28,7 +28,7 @@ _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 def object_keys(objects: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray, str | None]:
     """Keys, the mask of missing rows, and a note."""
-    missing = _find_missing(objects)
+    missing = find_missing(objects)
     present = objects[~missing]
     types = set(map(type, present))
     kinds = {_kind(cls) for cls in types}
@@ -53,7 +53,7 @@ def _kind(cls: type) -> str | None:
     return next((kind for kind, classes in _KINDS.items() if issubclass(cls, classes)), None)
 
 
-def _find_missing(objects: np.ndarray) -> np.ndarray:
+def find_missing(objects: np.ndarray) -> np.ndarray:
     if set(map(type, objects)).isdisjoint((Decimal, type(np.ma.masked))):
         return pd.isna(objects)
     # pd.isna overlooks np.ma.masked, and fails on a signalling Decimal NaN.

@@ -49,7 +49,9 @@ def read_screen(data: Any, formula: str | None, context: Mapping[str, Any] | Non
     if formula is None:
         left, right = _expand_formula(_ALL_PAIRS, table, context)
     else:
-        check_is_text(formula)
+        check_is_text(
+            formula, "For the pairs among some columns, pass data[columns], or write '~ a + b'."
+        )
         with hint_at_backticks(formula, table):
             left, right = _expand_formula(parse(formula), table, context)
     if not left or right == [] or len({*left, *(right or [])}) < 2:

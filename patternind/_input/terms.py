@@ -14,6 +14,7 @@ from .arrays import as_series, length_of
 from .column import Column, ColumnError, shorten
 from .keys import to_column
 from .names import Binder
+from .objects import find_missing
 from .tables import Rows, Table
 from .tokens import Token
 
@@ -55,10 +56,12 @@ class Computed:
     def read(self, table: Table, rows: Rows) -> Column:
         notes = [self._check_variable(*item, table, rows) for item in self.binder.variables.items()]
         namespace = dict(self.binder.objects)
+        gaps = {}
         try:
             for placeholder, i in self.binder.columns.items():
-                values = table.values(i)
-                namespace[placeholder] = as_series(values, str(table.labels[i]), rows.labels)
+                name = str(table.labels[i])
+                namespace[placeholder] = as_series(table.values(i), name, rows.labels)
+                gaps[name] = _gaps(namespace[placeholder])
             result = eval(self.binder.code, namespace)
         except Exception as error:
             remedy = "Correct it, or compute the values first and add them to the data."
@@ -69,8 +72,18 @@ class Computed:
             ) from error
         self._check_result(result, rows)
         column = to_column(result, self.text)
+        notes += self._filled_notes(column, gaps)
         column.note = " ".join(filter(None, [column.note, *notes])) or None
         return column
+
+    def _filled_notes(self, column: Column, gaps: dict[str, np.ndarray]) -> Iterator[str]:
+        """Report rows that the term keeps in the test, as ``y.gt(1)`` does by giving False."""
+        for name, gap in gaps.items():
+            if count := np.count_nonzero(gap if column.missing is None else gap & ~column.missing):
+                yield (
+                    f"{self.text!r} has a value in {count:,} row{'' if count == 1 else 's'} where "
+                    f"{name!r} is missing. To leave such rows out, drop them from the data."
+                )
 
     def _check_variable(self, name: str, value: Any, table: Table, rows: Rows) -> str:
         """Refuse a variable that could pass for a misspelt column, and report any other."""
@@ -103,6 +116,15 @@ class Computed:
 Term = Stored | Computed
 
 
+def _gaps(values: pd.Series) -> np.ndarray:
+    """The rows that would be missing if the column were a term itself. Blank text is among them."""
+    if values.dtype.kind not in "OU" or isinstance(values.dtype, pd.CategoricalDtype):
+        return values.isna().to_numpy()
+    objects = values.to_numpy(object)
+    blank = (isinstance(value, str | bytes) and not value.strip() for value in objects)
+    return find_missing(objects) | np.fromiter(blank, bool, len(objects))
+
+
 def bind(token: Token, table: Table, context: Mapping[str, Any] | None) -> Term:
     """Resolve every name in a term. Text that is a column's name is never evaluated."""
     if token.kind != "code" or table.find(token.text):
@@ -111,6 +133,8 @@ def bind(token: Token, table: Table, context: Mapping[str, Any] | None) -> Term:
                 f"The data has no column {token.text!r}, and the test has no intercept. "
                 "Leave it out of the formula."
             )
+        if token.kind == "word" and not table.find(token.text):
+            _refuse_attribute(token.text, table)
         return Stored(table.locate(token.text))
     binder = Binder(token.text, table, {} if context is None else context)
     if binder.is_one_column:
@@ -122,6 +146,19 @@ def bind(token: Token, table: Table, context: Mapping[str, Any] | None) -> Term:
             "data, or write the name in backticks if it looks like a number."
         )
     return Computed(binder.syntax, token.text, binder)
+
+
+def _refuse_attribute(word: str, table: Table) -> None:
+    """A bare ``t.dt.day`` reads as one name, as ``Sepal.Length`` must."""
+    parts = word.split(".")
+    for split in range(1, len(parts)):
+        owner = ".".join(parts[:split])
+        if table.find(owner) and hasattr(pd.Series, parts[split]):
+            quoted = owner if owner.isidentifier() else f"`{owner}`"
+            raise ValueError(
+                f"The data has no column {word!r}. To compute it from {owner!r}, "
+                f"write I({quoted}{word.removeprefix(owner)})."
+            )
 
 
 @contextmanager

@@ -241,3 +241,36 @@ def test_a_comparison_with_a_missing_value_is_missing():
     assert list(left_keys("I(a.isna() | (a > 0))", data)) == [1, 1, 0]
     with pytest.raises(ColumnError, match="drop those rows"):
         left_keys("np.where(a > 0, 1, 0)", data)
+
+
+@pytest.mark.parametrize(
+    ("values", "term"),
+    [
+        ([np.nan, 0, 2, np.nan], "y.gt(1)"),
+        (pd.array([None, 0, 2, None], "Int64"), "y.fillna(0)"),
+        ([None, "a", "b", " "], "y.isin(['a'])"),
+        (pd.Categorical([None, "a", "b", None]), "I(x * y.isin(['a']))"),
+    ],
+)
+def test_a_term_with_values_in_the_gaps_of_its_column_says_so(values, term):
+    _, column = read_pair(FRAME.assign(y=values), f"x ~ {term}", {})
+    assert column.note.startswith(f"{term!r} has a value in 2 rows where 'y' is missing.")
+    assert "'x'" not in column.note
+
+
+@pytest.mark.parametrize("term", ["I(y > 1)", "np.abs(y)", "I(x + y)", "x.gt(2)"])
+def test_a_term_that_fills_no_gap_has_no_note(term):
+    assert read_pair(FRAME.assign(y=[np.nan, 0, 2, 3]), f"x ~ {term}", {})[1].note is None
+
+
+@pytest.mark.parametrize(("name", "term"), [("t", "I(t.dt.day)"), ("t 0", "I(`t 0`.dt.day)")])
+def test_a_bare_attribute_is_pointed_to_a_computed_term(name, term):
+    data = {"x": X, name: pd.date_range("2020-01-05", periods=4)}
+    with pytest.raises(ValueError, match=re.escape(f"write {term}.")):
+        read_pair(data, f"x ~ {name}.dt.day", {})
+    assert list(read_pair(data, f"x ~ {term}", {})[1].keys) == [5, 6, 7, 8]
+
+
+def test_a_list_of_columns_is_pointed_to_a_selection():
+    with pytest.raises(TypeError, match=r"not list.*data\[columns\].*'~ a \+ b'"):
+        read_screen(FRAME, ["x", "y"], {})
