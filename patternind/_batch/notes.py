@@ -42,13 +42,18 @@ def _why_untested(findings: Findings, texts: dict[str, int]) -> _Codes:
     reasons = {
         Status.TESTED: "",
         Status.TOO_FEW_ROWS: f"Fewer than {max(s.min_rows for s in sets)} complete rows.",
-        Status.X_CONSTANT: "x is constant in the complete rows.",
-        Status.Y_CONSTANT: "y is constant in the complete rows.",
         Status.TIED: f"Set {needy!r} needs data without ties. Pass ties='random' and an rng.",
         Status.NOT_EXACT: "No exact p-value is within reach. Pass method='auto'.",
     }
-    codes = _encode([reasons[status] for status in Status], texts)[findings.scores.status]
-    untested = np.flatnonzero(codes)
+    status = findings.scores.status
+    codes = _encode([reasons.get(reason, "") for reason in Status], texts)[status]
+    untested = np.flatnonzero(status)
+    constant = _encode(
+        [f"{column.name!r} is constant in the complete rows." for column in findings.columns], texts
+    )
+    for side, reason in enumerate((Status.X_CONSTANT, Status.Y_CONSTANT)):
+        index = untested[status[untested] == reason]
+        codes[index] = constant[findings.pairs.terms(index)[side]]
     own = _encode([column.problem or "" for column in findings.columns], texts)
     for terms in reversed(findings.pairs.terms(untested)):
         codes[untested] = np.where(own[terms], own[terms], codes[untested])

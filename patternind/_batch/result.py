@@ -57,7 +57,7 @@ class PairwiseTestResult:
             which ranks the pairs and has no statistic. The columns are ``x``, ``y``, ``set``,
             ``nobs``, ``statistic``, ``coefficient``, ``pvalue``, ``log_pvalue``, ``pvalue_adj``,
             ``reject``, ``method`` and ``note``, which says why a pair was not tested, or how a
-            column of text was read, and is otherwise empty. Those of text are categorical.
+            column was read, and is otherwise empty. Those of text are categorical.
         """
         return long_frame(self._findings)
 

@@ -91,8 +91,8 @@ def test_pairs_that_fail_only_on_their_shared_rows(ties):
     table = assert_agrees_with_single_tests(data, sets="B", ties=ties, rng=0)
     failed = table[table["note"] != ""]
     assert {(row.x, row.y): (row.nobs, row.note) for row in failed.itertuples()} == {
-        ("c0", "step"): (15, "y is constant in the complete rows."),
-        ("step", "late"): (15, "x is constant in the complete rows."),
+        ("c0", "step"): (15, "'step' is constant in the complete rows."),
+        ("step", "late"): (15, "'step' is constant in the complete rows."),
         ("c0", "few"): (3, "Fewer than 4 complete rows."),
         ("few", "late"): (3, "Fewer than 4 complete rows."),
     }

@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 
 from patternind import pairwise_test
@@ -66,3 +67,19 @@ def test_states_the_direction_of_sets_that_are_not_consistent():
     assert "Set 'B'" not in text
     assert "at least 1/100, too large" in text
     assert "With ties" not in text
+
+
+def test_the_column_that_is_constant_in_a_pair_is_named():
+    data = {"x": range(12), "smoker": [0] * 6 + [1] * 6, "dose": [np.nan] * 6 + list(range(6))}
+    cause = "'smoker' is constant in the complete rows."
+    with pytest.warns(UserWarning, match=cause):
+        result = pairwise_test(data)
+    assert f"Not tested (1 pair): {cause}" in " ".join(str(result.summary()).split())
+    assert list(result.summary_frame()["note"].cat.categories) == ["", cause]
+
+
+def test_a_term_that_fills_gaps_is_noted():
+    data = {"x": range(12), "y": np.r_[[np.nan] * 3, 0:9]}
+    result = pairwise_test(data, "x ~ y.gt(4)")
+    for summary in (result.summary(), result["x", "y.gt(4)"].summary()):
+        assert "a value in 3 rows where 'y' is missing" in " ".join(str(summary).split())
