@@ -102,10 +102,11 @@ def pattern_counts(
             f"ties must be 'raise' or 'random'; got {ties!r}. Single patterns are not averaged "
             "over ties, so pass ties='random' and an rng to break them."
         )
-    needs = PatternSet(f"patterns of length {length}", (), None, math.nan, (), min_rows=int(length))
+    task = f"counting patterns of length {length}"
+    needs = PatternSet(task, (), None, math.nan, (), min_rows=int(length))
     options = read_options(DEFAULT_SETS, ties=ties, missing=missing, rng=rng, n_jobs=n_jobs)
     options = replace(options, sets=(needs,))
-    ranks = read_sample(*read_arrays(x, y), options).ranks_to_test(options)
+    ranks = read_sample(*read_arrays(x, y), options, task).ranks_to_test(options)
     counts = count_patterns(*ranks, int(length), n_jobs)
     patterns = pd.Index(patterns_of_length(int(length)), name="pattern")
     return pd.Series(counts, patterns, "int64" if sum(counts) < 2**63 else object, "count")

@@ -121,3 +121,9 @@ def test_a_length_out_of_range(length):
 def test_refusals(function, x, y, message):
     with pytest.raises(ValueError, match=message):
         function(x, y)
+
+
+@pytest.mark.parametrize(("x", "need"), [([1, 1, 2, 3], "data without"), ([1, 2, 3], "at least 4")])
+def test_refusals_of_counts_speak_of_no_set(x, need):
+    with pytest.raises(ValueError, match=f"(and|but) counting patterns of length 4 needs {need}"):
+        pattern_counts(x, x)

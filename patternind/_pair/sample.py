@@ -74,8 +74,11 @@ class Sample:
         return left, right
 
 
-def read_sample(x: Column, y: Column, options: Options) -> Sample:
-    """Rank the pair. Every refusal comes here, before the long work of counting."""
+def read_sample(x: Column, y: Column, options: Options, task: str | None = None) -> Sample:
+    """Rank the pair. Every refusal comes here, before the long work of counting.
+
+    A refusal names the set whose needs are not met, or ``task`` where the user chose no set.
+    """
     if options.missing == "raise":
         _refuse_missing(x)
         _refuse_missing(y)
@@ -83,7 +86,7 @@ def read_sample(x: Column, y: Column, options: Options) -> Sample:
     masks = [column.missing for column in (x, y) if column.missing is not None]
     dropped = masks[0] | masks[-1] if masks else None
     nobs = total if dropped is None else total - int(np.count_nonzero(dropped))
-    _refuse_too_few(x, y, nobs, options)
+    _refuse_too_few(x, y, nobs, options, task)
 
     rows = _landmark_rows(total, nobs, dropped)
     left, right = map_threads(
@@ -96,7 +99,7 @@ def read_sample(x: Column, y: Column, options: Options) -> Sample:
     for side in (left, right):
         _refuse_constant(sample, side)
     for side in (left, right):
-        _refuse_ties(sample, side, options)
+        _refuse_ties(sample, side, options, task)
     return sample
 
 
@@ -141,13 +144,14 @@ def _refuse_missing(column: Column) -> None:
         )
 
 
-def _refuse_too_few(x: Column, y: Column, nobs: int, options: Options) -> None:
+def _refuse_too_few(x: Column, y: Column, nobs: int, options: Options, task: str | None) -> None:
     strictest = max(options.sets, key=lambda pattern_set: pattern_set.min_rows)
     if nobs >= strictest.min_rows:
         return
+    subject = task or f"set {strictest.name!r}"
     message = (
         f"{x.name!r} and {y.name!r} have {nobs} complete {'row' if nobs == 1 else 'rows'}, but "
-        f"set {strictest.name!r} needs at least {strictest.min_rows}. "
+        f"{subject} needs at least {strictest.min_rows}. "
     )
     gaps = [
         f"{column.name!r} is missing in {np.count_nonzero(column.missing):,}"
@@ -170,7 +174,7 @@ def _refuse_constant(sample: Sample, side: Side) -> None:
     )
 
 
-def _refuse_ties(sample: Sample, side: Side, options: Options) -> None:
+def _refuse_ties(sample: Sample, side: Side, options: Options, task: str | None) -> None:
     needy = [s.name for s in options.sets if s.pattern_weights is not None]
     if options.ties == "random" or not (needy or options.ties == "raise"):
         return
@@ -182,7 +186,8 @@ def _refuse_ties(sample: Sample, side: Side, options: Options) -> None:
     )
     remedy = "ties='random' and an rng to break them at random"
     if needy:
-        raise ValueError(f"{cause}, and set {needy[0]!r} needs data without ties. Pass {remedy}.")
+        subject = task or f"set {needy[0]!r}"
+        raise ValueError(f"{cause}, and {subject} needs data without ties. Pass {remedy}.")
     raise ValueError(
         f"{cause}, and ties='raise'. Pass ties='average' to average over all the ways of "
         f"breaking them, or {remedy}."
