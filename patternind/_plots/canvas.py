@@ -40,6 +40,12 @@ def check_axes(ax: object) -> None:
         )
 
 
+def refuse_axes(first_argument: object) -> None:
+    """Catch ``plot(ax)``, where the first argument says what to draw."""
+    if isinstance(first_argument, _load("matplotlib.axes").Axes):
+        raise TypeError("The first argument says what to draw. Pass the axes by name, as ax=ax.")
+
+
 def pair_title(sample: Sample) -> str:
     return f"{literal(sample.x.name, 26)} ~ {literal(sample.y.name, 26)}"
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._batch.tables import grid_of
-from patternind._plots.canvas import DIVERGING, get_axes, literal, new_figure
+from patternind._plots.canvas import DIVERGING, get_axes, literal, new_figure, refuse_axes
+from patternind._plots.name_axis import name_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,19 +23,20 @@ _TITLES = {"pvalue_adj": "adjusted p-value", "pvalue": "p-value", "coefficient":
 _EXPONENTS = (3, 5, 10, 20, 50, 100)
 _NOT_SIGNIFICANT = "#E4E4E4"
 _NOT_TESTED = {"pvalue_adj": "white", "pvalue": "white", "coefficient": "grey"}
+_LEAST_TOP = 0.25  # of the scale of coefficients, so that noise stays pale
 _MOST_LABELLED = 50  # in a figure of the default size
 
 # Lengths in points.
 _LEAST_CELL = 2.5
 _LEAST_CELL_WITH_BORDER = 7
 _LEAST_CELL_WITH_NUMBER = (29, 12)
-_LEAST_FONT, _FONT = 6, 9
 
 
 def plot_heatmap(
     findings: Findings, value: str, family: int, reorder: bool | None, ax: Axes | None
 ) -> Axes:
     """Colour each pair by one value, with x down the rows and y across."""
+    refuse_axes(value)
     if not isinstance(value, str) or value not in _TITLES:
         raise ValueError(f"value must be one of {', '.join(_TITLES)}; got {value!r}.")
     pairs, grid = findings.pairs, grid_of(findings, value, family)
@@ -74,12 +76,13 @@ def plot_heatmap(
         (ax.yaxis, pairs.left[rows], evidence.max(axis=1)[rows], cell_height, "x"),
         (ax.xaxis, pairs.right[columns], evidence.max(axis=0)[columns], cell_width, "y"),
     ):
-        _label(axis, [findings.columns[term].name for term in terms], strength, cell)
+        name_columns(axis, [findings.columns[term].name for term in terms], strength, cell)
         if len(terms) > _MOST_LABELLED:
             side += f": {len(terms):,} columns{', reordered by dependence' if reorder else ''}"
         axis.set_label_text(side)
-    diagonal = len(np.intersect1d(pairs.left, pairs.right)) if max(steps) == 1 else 0
-    gaps = _NOT_TESTED[value] if np.isnan(cells).sum() > diagonal else None
+    # A column against itself is no pair, so a cell that holds nothing else needs no explaining.
+    diagonal = _pool(pairs.left[rows, None] == pairs.right[columns], steps, "pvalue")
+    gaps = _NOT_TESTED[value] if np.isnan(cells[~diagonal]).any() else None
     ax.set_title(_title(findings, family, steps, gaps), fontsize="medium")
     return ax
 
@@ -108,7 +111,7 @@ def _arrange(evidence: _Floats, square: bool) -> tuple[NDArray[np.intp], NDArray
     return order, order
 
 
-def _pool(grid: _Floats, steps: tuple[int, int], value: str) -> _Floats:
+def _pool(grid: NDArray[Any], steps: tuple[int, int], value: str) -> NDArray[Any]:
     """Merge cells too small to see, keeping the strongest: resampling would lose lone pairs."""
     highest = lowest = grid
     for axis, step in enumerate(steps):
@@ -124,7 +127,7 @@ def _draw(ax: Axes, cells: _Floats, steps: tuple[int, int], value: str, alpha: f
     from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 
     if value == "coefficient":
-        limit = np.fmax.reduce(np.abs(cells), axis=None, initial=1e-3)
+        limit = np.fmax.reduce(np.abs(cells), axis=None, initial=_LEAST_TOP)
         colours, norm = colormaps[DIVERGING], Normalize(-limit, limit)
     else:
         least = np.fmin.reduce(cells, axis=None, initial=1)
@@ -165,25 +168,6 @@ def _write_numbers(ax: Axes, image: Any, grid: _Floats, value: str) -> None:
         light = np.dot(image.to_rgba(number)[:3], (0.3, 0.59, 0.11)) > 0.5
         colour = "black" if light else "white"
         ax.text(column, row, text, color=colour, fontsize=7, ha="center", va="center")
-
-
-def _label(axis: Any, names: list[str], strength: _Floats, cell: float) -> None:
-    """Name every column if there is room, and otherwise the most dependent ones that fit."""
-    size = min(_FONT, 0.9 * cell) if cell >= _LEAST_FONT else _LEAST_FONT + 1
-    gap = 1 if cell >= _LEAST_FONT else math.ceil(1.25 * size / cell)
-    free = np.ones(len(names), bool)
-    ticks = []
-    for position in np.argsort(-strength, kind="stable").tolist():
-        if free[position]:
-            ticks.append(position)
-            free[max(0, position - gap + 1) : position + gap] = False
-    ticks.sort()
-    labels = [literal(names[position], 22) for position in ticks]
-    turned = axis.axis_name == "x" and 0.65 * size * max(map(len, labels)) > cell
-    style: dict[str, Any] = {"rotation": 90 if turned else 0}
-    if turned and cell >= 2 * size:
-        style = {"rotation": 45, "rotation_mode": "anchor", "ha": "right"}
-    axis.set_ticks(ticks, labels, fontsize=size, **style)
 
 
 def _title(findings: Findings, family: int, steps: tuple[int, int], gaps: str | None) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patternind._plots.canvas import refuse_axes
 from patternind._plots.dependence import plot_dependence
 from patternind._plots.direction import plot_direction
 from patternind._plots.null import plot_null
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 def plot_outcome(
     outcome: Outcome, kind: str, ax: Axes | None, set: str | None, alpha: float
 ) -> Axes:
+    refuse_axes(kind)
     if not isinstance(kind, str) or kind not in ("dependence", "null", "patterns", "direction"):
         raise ValueError(
             f"kind must be 'dependence', 'null', 'patterns' or 'direction'; got {kind!r}. "

@@ -53,8 +53,8 @@ def test_a_lone_pair_among_five_hundred_columns_is_visible_and_named(ax, reorder
     data["c401"] = data["c77"]
     pairwise_test(data, sets="B", alpha=1e-4).plot(ax=ax, reorder=reorder)
     assert_labels_apart(ax)
-    row = ax.get_yticks()[names(ax.yaxis).index("c77")]
-    column = 401 if reorder is False else 1 - row
+    assert names(ax.xaxis) == names(ax.yaxis) == ["c77", "c401"]
+    row, column = (77, 401) if reorder is False else (0, 1)
     x, y = ax.transData.transform((column, row)).astype(int)
     pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1]
     near = pixels[y - 4 : y + 5, x - 4 : x + 5, :3]
@@ -120,3 +120,39 @@ def test_a_new_figure_holds_all_its_labels():
     pyplot.close(drawn)
     assert (used.min >= 0).all()
     assert (used.max <= drawn.get_size_inches()).all()
+
+
+@pytest.mark.parametrize("reorder", [None, False])
+def test_partners_side_by_side_are_all_named_and_joined_to_their_cells(ax, reorder):
+    data = noise(60, 151)
+    linked = [3, 4, 5, 6, 149, 150]
+    for i in linked[::2]:
+        data[f"c{i + 1}"] = data[f"c{i}"]
+    pairwise_test(data, sets="B", alpha=1e-3).plot(ax=ax, reorder=reorder)
+    assert sorted(names(ax.xaxis)) == sorted(names(ax.yaxis)) == sorted(f"c{i}" for i in linked)
+    assert_labels_apart(ax)
+    leaders = [(line.xy1[1], line.xy2[1]) for line in ax.patches[:6]]
+    rows = linked if reorder is False else range(6)
+    assert leaders == list(zip(rows, ax.get_yticks(), strict=True))
+    assert ax.get_ylim() == (150.5, -0.5)
+    assert "not tested" not in ax.get_title()
+
+
+def test_merged_cells_without_a_test_are_explained(ax):
+    with pytest.warns(UserWarning, match="could not be tested"):
+        result = pairwise_test(noise(30, 151).assign(c0=1, c1=1, c2=1), sets="B")
+    assert "white: not tested; a cell shows" in result.plot(ax=ax).get_title()
+
+
+@pytest.mark.parametrize(("twin", "top"), [("c3", 0.25), ("c0", 1)])
+def test_the_scale_of_coefficients_does_not_shrink_to_noise(ax, twin, top):
+    data = noise(200, 4).assign(c3=lambda d: d[twin])
+    image = pairwise_test(data, sets="B").plot("coefficient", ax=ax).images[0]
+    assert image.get_clim() == pytest.approx((-top, top))
+
+
+def test_axes_in_first_place_are_pointed_to_the_keyword(ax):
+    batch = pairwise_test(mixed())
+    for result in (batch, batch["base", "bowl"]):
+        with pytest.raises(TypeError, match="ax=ax"):
+            result.plot(ax)
