@@ -30,7 +30,7 @@ class NullDistribution:
     """The number of rows, or None for the limit."""
 
     def sf(self, x: ArrayLike) -> Floats:
-        """``P(n * T_n >= x)``: the p-value of x, which counts x itself where the law has steps."""
+        """``P(n * T_n >= x)``: the one-sided p-value of x, which counts x itself."""
         law = self._law
         with np.errstate(under="ignore"):
             return law.sf(x) if isinstance(law, FiniteLaw) else np.exp(law.logsf(x))
@@ -44,7 +44,7 @@ class NullDistribution:
         return self._law.cdf(x)
 
     def isf(self, p: ArrayLike) -> Floats:
-        """The value above which the test rejects at level p; NaN outside [0, 1]."""
+        """The value above which a one-sided test rejects at level p; NaN outside [0, 1]."""
         return self._law.isf(p)
 
     def ppf(self, q: ArrayLike) -> Floats:
@@ -103,6 +103,7 @@ def null_distribution(set: SetsLike, nobs: int | None = None) -> NullDistributio
     NullDistribution
         With vectorised ``sf``, ``logsf``, ``cdf``, ``isf`` and ``ppf``, and ``mean``, ``var``,
         ``std`` and ``rvs``. ``sf(x)`` is ``P(n * T_n >= x)``, so it is the p-value of x.
+        The exception is ``"kendall"``, whose test is two-sided: double ``sf(abs(x))``, up to 1.
 
     Examples
     --------

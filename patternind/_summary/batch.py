@@ -128,7 +128,7 @@ def _data_notes(findings: Findings) -> Iterator[str]:
         else:
             yield "With ties, a statistic is its mean over all the ways of breaking them."
             if any(pattern_set.two_sided for pattern_set in findings.options.sets):
-                yield "That makes Kendall's tau his tau-a, where SciPy and pandas give tau-b."
+                yield "For 'kendall' that is tau-a, whereas SciPy and pandas give tau-b."
     readings = [column.note for column in findings.columns if column.note]
     yield from _first_few(readings, "columns with notes")
     untested = [f"Not tested ({_pairs(count)}): {text}" for text, count in causes(findings)]

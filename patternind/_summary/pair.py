@@ -170,7 +170,7 @@ def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
     elif tied:
         note = "Each statistic is its mean over all the ways of breaking the ties."
         if any(pattern_set.two_sided for pattern_set in outcome.sets):
-            note += " That makes Kendall's tau his tau-a, where SciPy and pandas give tau-b."
+            note += " For 'kendall' that is tau-a, whereas SciPy and pandas give tau-b."
         yield note
 
 
