@@ -8,11 +8,12 @@ import tempfile
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import median
 
 import pandas as pd
 from peers import peer_batches, peers
 from scipy.stats import kendalltau
-from timing import best_times, duration, figure
+from timing import all_times, best_times, duration, figure
 from workloads import RNG, SHAPES, Call, every_pair, kendall, one_test, pair, screen, wide
 
 from patternind import pattern_counts, pattern_statistic
@@ -71,14 +72,25 @@ def scaling() -> Table:
     for n in (1000, 10**5):
         counts, c = best_times(partial(pair, n), calls)
         yield [f"the 24 counts over C, n = {n:,}", figure(counts / c)]
+
+
+def threads() -> Table:
+    """Two cores are quiet together less often than one, so the best rounds flatter one thread."""
+    yield ["one thread's time over that of two", "best rounds", "median rounds"]
     threaded: list[tuple[str, Callable[[], pd.DataFrame], Callable[..., Call]]] = [
         ("the cycle sum, n = 300,000", partial(pair, 300_000), one_test),
-        ("a batch", wide, screen),
-        ("permutations", partial(pair, 1000), partial(one_test, method="permutation", rng=RNG)),
+        ("all pairs of 1,000 x 100, four sets", wide, screen),
+        ("the same, B", wide, partial(screen, sets="B")),
+        ("the same, four sets, Likert columns", partial(wide, likert=True), screen),
+        (
+            "9,999 permutations, n = 1,000",
+            partial(pair, 1000),
+            partial(one_test, method="permutation", rng=RNG),
+        ),
     ]
     for name, make, call in threaded:
-        one, two = best_times(make, [call(n_jobs=1), call(n_jobs=2)])
-        yield [f"one thread over two: {name}", f"{one / two:.2f}"]
+        one, two = all_times(make, [call(n_jobs=1), call(n_jobs=2)], seconds=20)
+        yield [name, *(f"{pick(one) / pick(two):.2f}" for pick in (min, median))]
 
 
 def costs() -> Table:
@@ -107,7 +119,8 @@ def _relative(
 
 def main(names: list[str]) -> None:
     tables = {
-        table.__name__: table for table in (speed, shapes, scaling, costs, peers, peer_batches)
+        table.__name__: table
+        for table in (speed, shapes, scaling, threads, costs, peers, peer_batches)
     }
     if unknown := set(names) - set(tables):
         sys.exit(f"Unknown table {min(unknown)!r}. Choose from {', '.join(tables)}.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -13,19 +12,25 @@ _SECONDS = 3
 _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 200
 
 
-def best_times(make: Callable[[], Data], calls: Sequence[Callable[[Data], object]]) -> list[float]:
-    """The least seconds that each call takes. Each round has new data, so no result is cached."""
-    best = [math.inf] * len(calls)
-    end = time.perf_counter() + _SECONDS
+def all_times(
+    make: Callable[[], Data], calls: Sequence[Callable[[Data], object]], seconds: float = _SECONDS
+) -> list[list[float]]:
+    """For each call, its seconds in every round. Each round has new data, so nothing is cached."""
+    times: list[list[float]] = [[] for _ in calls]
+    end = time.perf_counter() + seconds
     for done in range(_MOST_ROUNDS):
         if done >= _FEWEST_ROUNDS and time.perf_counter() > end:
             break
         data = make()
-        for which, call in enumerate(calls):
+        for taken, call in zip(times, calls, strict=True):
             start = time.perf_counter()
             call(data)
-            best[which] = min(best[which], time.perf_counter() - start)
-    return best
+            taken.append(time.perf_counter() - start)
+    return times
+
+
+def best_times(make: Callable[[], Data], calls: Sequence[Callable[[Data], object]]) -> list[float]:
+    return list(map(min, all_times(make, calls)))
 
 
 def duration(seconds: float) -> str:
