@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from patternind._kernel import compiled
 
@@ -18,6 +18,11 @@ def rank(keys: NDArray[Any], missing: NDArray[np.bool_] | None = None) -> Ranks:
     keys = keys if keys.flags.aligned else keys.copy()
     compiled.rank(keys, None if missing is None else missing.view(np.uint8), ranks)
     return ranks
+
+
+def for_counter(ranks: ArrayLike) -> Ranks:
+    """Contiguous and aligned, as compiled code assumes. Dask delivers arrays at any address."""
+    return np.require(ranks, np.int32, "CA")
 
 
 def break_ties(ranks: Ranks, generator: np.random.Generator) -> Ranks:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from patternind._kernel import compiled
 from patternind._margins import Margins
-from patternind._ranks import Ranks
+from patternind._ranks import Ranks, for_counter
 from patternind._sets import PatternSet
 from patternind._statistics.job import LONG, Job, count_in_stages
 from patternind._threads import map_threads, thread_count
@@ -35,7 +35,7 @@ def count_pairs(
     n_jobs: int | None = None,
 ) -> Counted:
     """Count column ``left[k]`` of ``ranks`` against ``right[k]``, on the rows that both have."""
-    lefts, rights = (np.ascontiguousarray(side, np.int64) for side in (left, right))
+    lefts, rights = (np.require(side, np.int64, "CA") for side in (left, right))
     job = Job.of(sets, len(ranks[0]))
     out, sides = job.empty(len(lefts)), np.empty((len(lefts), 2), np.int64)
     threads = thread_count(n_jobs, job.seconds)
@@ -48,7 +48,7 @@ def count_pairs(
     def large_pairs(piece: slice) -> tuple[slice, Margins]:
         log, counter = compiled.MarginLog(len(ranks), len(lefts)), job.counter()
         for k, (x, y) in enumerate(zip(lefts, rights, strict=True)):
-            counter.load(ranks[x], ranks[y])
+            counter.load(for_counter(ranks[x]), for_counter(ranks[y]))
             counter.log(log, x, y, sides[k])
             counter.finish(count_in_stages(counter, threads, cycle=job.cycle), out[k])
         return piece, Margins(*log.arrays())
@@ -56,7 +56,7 @@ def count_pairs(
     if job.rows >= _IN_STAGES and (len(lefts) == 1 or (job.cycle and len(lefts) < 2 * threads)):
         pieces = map_threads(large_pairs, [slice(None)], 1, long=len(lefts) * job.seconds > LONG)
     else:
-        table = np.ascontiguousarray(ranks, np.int32)
+        table = for_counter(ranks)
         pieces = job.in_pieces(small_pairs, len(lefts), n_jobs)
 
     earlier = 0

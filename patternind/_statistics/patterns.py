@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from patternind._ranks import Ranks
+from patternind._ranks import Ranks, for_counter
 from patternind._statistics.job import LONG, count_in_stages, rough_seconds
 from patternind._statistics.solver import feature_counter, solver
 from patternind._threads import map_threads, stop_flag, thread_count
@@ -20,7 +20,7 @@ def count_patterns(
 
     def sums(threads: int) -> list[int]:
         counter = feature_counter(len(x_ranks), stop_flag(), cycle=cycle)
-        counter.load(x_ranks, y_ranks)
+        counter.load(for_counter(x_ranks), for_counter(y_ranks))
         cycle_sum = count_in_stages(counter, threads, cycle=cycle)
         return [*counter.corner_tree_sums(), cycle_sum]
 

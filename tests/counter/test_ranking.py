@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from patternind._ranks import break_ties, rank
+from patternind._ranks import break_ties, for_counter, rank
 
 RNG = np.random.default_rng(1)
 TINY = np.finfo(float).eps
@@ -39,6 +39,13 @@ def test_a_rank_counts_the_smaller_keys(build, name, gaps):
 def test_unaligned_read_only_keys():
     keys = np.frombuffer(b"x" + np.array([3.0, 1, 2]).tobytes(), float, offset=1)
     assert rank(keys).tolist() == [2, 0, 1]
+
+
+def test_unaligned_ranks_are_copied_for_the_counter():
+    ranks = np.frombuffer(b"x" + np.int32([2, 0, 1]).tobytes(), np.int32, offset=1)
+    assert not ranks.flags.aligned
+    assert for_counter(ranks).flags.aligned
+    assert for_counter(ranks).tolist() == [2, 0, 1]
 
 
 def test_breaking_ties_keeps_the_order_and_the_gaps_and_favours_no_row():
