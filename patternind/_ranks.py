@@ -22,7 +22,7 @@ def rank(keys: NDArray[Any], missing: NDArray[np.bool_] | None = None) -> Ranks:
 
 def for_counter(ranks: ArrayLike) -> Ranks:
     """Contiguous and aligned, as compiled code assumes. Dask delivers arrays at any address."""
-    return np.require(ranks, np.int32, "CA")
+    return np.require(ranks, np.int32, ["C", "A"])
 
 
 def break_ties(ranks: Ranks, generator: np.random.Generator) -> Ranks:
