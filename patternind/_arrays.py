@@ -14,6 +14,7 @@ from patternind._options import read_options
 from patternind._pair.sample import read_sample
 from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike
 from patternind._sets.custom import patterns_of_length
+from patternind._sets.index import set_index
 from patternind._statistics import count_pairs, count_patterns
 
 
@@ -50,8 +51,7 @@ def pattern_statistic(
     options = read_options(sets, ties=ties, missing=missing, rng=rng, n_jobs=n_jobs)
     ranks = read_sample(*read_arrays(x, y), options).ranks_to_test(options)
     (statistics,) = count_pairs(ranks, [0], [1], options.sets, n_jobs).statistics
-    names = pd.Index([pattern_set.name for pattern_set in options.sets], name="set")
-    return pd.Series(statistics, names, name="statistic")
+    return pd.Series(statistics, set_index(options.sets), name="statistic")
 
 
 def pattern_counts(

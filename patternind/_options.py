@@ -49,9 +49,9 @@ def read_options(
     n_jobs: int | None = None,
 ) -> Options:
     """Check every option before any work starts."""
-    _check_choice("method", method, ("auto", "asymptotic", "permutation", "exact"))
-    _check_choice("ties", ties, ("average", "random", "raise"))
-    _check_choice("missing", missing, ("drop", "raise"))
+    check_choice("method", method, ("auto", "asymptotic", "permutation", "exact"))
+    check_choice("ties", ties, ("average", "random", "raise"))
+    check_choice("missing", missing, ("drop", "raise"))
     if n_jobs is not None:
         thread_count(n_jobs)
     random = rng is not None or method == "permutation" or ties == "random"
@@ -61,7 +61,7 @@ def read_options(
         ties=ties,
         missing=missing,
         n_resamples=_read_resamples(n_resamples),
-        seed=_draw_seed(rng) if random else None,
+        seed=int(read_rng(rng).integers(2**63)) if random else None,
         n_jobs=n_jobs,
     )
 
@@ -73,7 +73,8 @@ def read_alpha(alpha: Any) -> float:
     return float(alpha)
 
 
-def _check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
+def check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
+    """Check an option that names one of several choices."""
     if not isinstance(value, str) or value not in choices:
         listed = ", ".join(map(repr, choices[:-1]))
         raise ValueError(f"{option} must be {listed} or {choices[-1]!r}; got {value!r}.")
@@ -89,11 +90,11 @@ def _read_resamples(value: Any) -> int:
     return int(value)
 
 
-def _draw_seed(rng: Any) -> int:
+def read_rng(rng: Any) -> np.random.Generator:
+    """A generator from anything that SciPy takes for ``rng``."""
     try:
-        generator = np.random.default_rng(rng)
+        return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(
             f"rng must be a non-negative integer, a numpy.random.Generator or None; got {rng!r}."
         ) from None
-    return int(generator.integers(2**63))

@@ -57,6 +57,12 @@ def stop_flag() -> NDArray[np.int32]:
     return np.zeros(1, np.int32) if flag is None else flag
 
 
+def raise_if_stopped() -> None:
+    """For a long loop in Python, which must poll the flag as the kernels do."""
+    if stop_flag()[0]:
+        raise KeyboardInterrupt
+
+
 def map_threads(
     function: Callable[[_Item], _Result],
     items: Sequence[_Item],

@@ -10,9 +10,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._batch.columns import Ranks
 from patternind._null.assess import REFUSED, assess
 from patternind._options import Options
+from patternind._ranks import Ranks
 from patternind._sets import NAMED
 from patternind._statistics import Counted, count_pairs
 
@@ -63,7 +63,7 @@ class Scores:
 
 def always_permutes(options: Options) -> bool:
     """Whether some set has only random permutations to go by, at all but the smallest sizes."""
-    lawless = any(s.kernel is None and not s.two_sided for s in options.sets)
+    lawless = any(not s.has_formula for s in options.sets)
     return options.method == "permutation" or (lawless and options.method != "exact")
 
 

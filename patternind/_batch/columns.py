@@ -8,14 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from patternind._input import Column, ColumnError, Screen
 from patternind._options import Options
-from patternind._ranks import break_ties, rank
+from patternind._ranks import Ranks, break_ties, rank
 from patternind._threads import map_threads, thread_count
-
-Ranks = NDArray[np.int32]
 
 _ROWS_WORTH_THREADS = 10_000
 _VALUES_AT_A_TIME = 2**22  # Bounds the sort keys, which may be converted copies.

@@ -1,13 +1,5 @@
 # Random permutations that depend on a seed and their number alone, so that neither threads nor
-# blocks change them. The generator is SplitMix64 (Steele, Lea and Flood).
-
-cdef inline uint64_t next_random(uint64_t *state) noexcept nogil:
-    state[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t bits = state[0]
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9ULL
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBULL
-    return bits ^ bits >> 31
-
+# blocks change them.
 
 cdef inline uint32_t random_below(uint64_t *state, uint32_t bound) noexcept nogil:
     """Exactly uniform, by Lemire's multiplication with rejection."""

@@ -5,17 +5,15 @@ import numpy as np
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+include "../_kernel/splitmix.pxi"
+
 cdef enum:
     SCORES = 4  # per class
 
 
 cdef inline int32_t draw_row(int32_t[::1] pool, Py_ssize_t taken, uint64_t* state) noexcept nogil:
-    """One step of a Fisher-Yates shuffle, driven by SplitMix64."""
-    state[0] += 0x9E3779B97F4A7C15ULL
-    cdef uint64_t bits = state[0]
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-    bits ^= bits >> 31
+    """One step of a Fisher-Yates shuffle."""
+    cdef uint64_t bits = next_random(state)
     cdef Py_ssize_t chosen = taken + <Py_ssize_t>(bits % <uint64_t>(pool.shape[0] - taken))
     pool[taken], pool[chosen] = pool[chosen], pool[taken]
     return pool[taken]

@@ -17,7 +17,7 @@ from patternind._null.methods import DESCRIPTIONS, METHODS, REFUSED, Assessment
 from patternind._null.tied_limit import FINE
 from patternind._null.untied import LAST_EXACT
 from patternind._sets import PatternSet
-from patternind._threads import stop_flag
+from patternind._threads import raise_if_stopped
 
 __all__ = [
     "DESCRIPTIONS",
@@ -106,12 +106,7 @@ def critical_values(
     first = np.argmax(on_ladder <= alpha, axis=0)
     low, high = ladder[np.maximum(first - 1, 0), each], ladder[first, each]
 
-    def margin(values: Floats) -> Floats:
-        found = pvalues(values)
-        distance = np.abs(np.log(np.maximum(found, 1e-308) / alpha))
-        return np.where(found > alpha, distance + 1e-300, -distance)
-
-    found = crossing(margin, low, high)[1]
+    found = crossing(pvalues, alpha, low, high)[1]
     found[pvalues(found[None])[0] == 0] = np.inf  # beyond every value of an exact law
     found[on_ladder[-1] > alpha] = np.inf
     found[np.isnan(on_ladder[-1])] = np.nan
@@ -135,7 +130,7 @@ def null_curve(
     return found.pvalue.reshape(values.shape)
 
 
-def refusal(x: Margin, y: Margin, sets: Sequence[PatternSet], method: str) -> str:
+def refusal(x: Margin, y: Margin, method: str) -> str:
     """Why the method gives no p-value for these margins, and what to do."""
     if x.n_tied or y.n_tied:
         cause = (
@@ -181,8 +176,7 @@ def _blocks(
     codes, pairs = np.unique(x[rows] * len(margins) + y[rows], return_inverse=True)
     step = _ASYMPTOTIC_PAIRS_AT_A_TIME if request.method == "asymptotic" else _PAIRS_AT_A_TIME
     for start in range(0, len(codes), step):
-        if stop_flag()[0]:
-            raise KeyboardInterrupt
+        raise_if_stopped()
         sides = np.concatenate(np.divmod(codes[start : start + step], len(margins)))
         used, sides = np.unique(sides, return_inverse=True)
         inside = (start <= pairs) & (pairs < start + step)

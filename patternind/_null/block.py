@@ -35,7 +35,7 @@ from patternind._null.untied import (
     first_smooth_size,
     smooth_tail,
 )
-from patternind._threads import stop_flag
+from patternind._threads import raise_if_stopped
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -158,7 +158,7 @@ class Block:
                 if len(rows):
                     logs = laws.corrected_log_sf(pattern_set, values[rows], pairs[rows])
                     _put(result, rows, column, Tails(np.exp(logs), logs, CONDITIONAL))
-            elif pattern_set.kernel is not None or pattern_set.two_sided:
+            elif pattern_set.has_formula:
                 logs = laws.limit_log_sf(pattern_set, values, pairs, apart)
                 _put(result, slice(None), column, Tails(np.exp(logs), logs, ASYMPTOTIC))
 
@@ -172,8 +172,7 @@ class Block:
             key = tuple(content(self._margins[side[pairs[part[0]]]]) for side in (self._x, self._y))
             groups.setdefault(key, []).append(part)
         for shared, parts in groups.items():
-            if stop_flag()[0]:
-                raise KeyboardInterrupt
+            raise_if_stopped()
             if shared not in self._latest:
                 left, right = (self._margins[s[pairs[parts[0][0]]]] for s in (self._x, self._y))
                 self._latest = {shared: counted_laws(left, right, self._request)}

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._null.moments import takes_five_rows
+from patternind._null.spectrum import TRACES
 from patternind._null.tied_limit import covariances
 from patternind._null.untied import as_tabulated
 from patternind._sets import NAMED, Kernel, PatternSet
@@ -24,7 +25,7 @@ TABLE_PATH = Path(__file__).parent / "tables" / "combined.npz"
 MEMBERS = tuple(NAMED.values())
 """The table counts, by size and level, the draws in which exactly these or those sets reject."""
 
-_UNTIED_TRACES = np.array([[[1 / 5, 1 / 60], [1 / 60, 1 / 144]]])
+_UNTIED_TRACES = TRACES[None]
 _SQUARED_TREND = Kernel(0, 0, 0, 1)  # the two-sided test of Kendall's tau is that of its square
 _ANGLE_RATE = 0.8
 

@@ -52,7 +52,7 @@ class ConditionalLaws:
 
     def holds_level(self, pattern_set: PatternSet) -> NDArray[np.bool_]:
         """For which pairs `corrected_log_sf` is accurate."""
-        if pattern_set.kernel is None and not pattern_set.two_sided:
+        if not pattern_set.has_formula:
             return np.zeros(len(self.nobs), bool)
         enough = self.nobs >= max(_FEWEST_ROWS, first_smooth_size(pattern_set))
         if takes_five_rows(pattern_set):

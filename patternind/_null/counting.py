@@ -177,7 +177,7 @@ class CountedLaws:
         """With a small overlap the tail falls in steps, which the model can undercut by far."""
         if not self._few_rows_matter or self._expected_overlap > _SMALL_OVERLAP:
             return None
-        rare = cache(partial(_rare_overlaps, self._x, self._y, sets, self._seed))
+        rare = cache(lambda: RareOverlaps(Overlap(self._x, self._y), sets, self._seed))
         return lambda column, values: rare().log_sf(column, values)
 
     @cached_property
@@ -190,16 +190,12 @@ class CountedLaws:
 
     def _model(self, column: int, values: Floats) -> Floats | None:
         pattern_set = self._sets[column]
-        if pattern_set.kernel is None and not pattern_set.two_sided:
+        if not pattern_set.has_formula:
             return None
         if not self._conditional.profiles.variance(pattern_set, _X, _Y)[0]:
             return None
         pairs = np.zeros(len(values), np.intp)
         return self._conditional.corrected_log_sf(pattern_set, values, pairs)
-
-
-def _rare_overlaps(x: Margin, y: Margin, sets: tuple[PatternSet, ...], seed: int) -> RareOverlaps:
-    return RareOverlaps(Overlap(x, y), sets, seed)
 
 
 def counted_laws(x: Margin, y: Margin, request: Request) -> CountedLaws:

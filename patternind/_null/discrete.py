@@ -136,7 +136,7 @@ class SampledLaw:
         slacks: list[Slack],
         n_resamples: int,
         model: Callable[[int, Floats], Floats | None] | None,
-        floor: Callable[[int, Floats], Floats] | None = None,
+        floor: Callable[[int, Floats], Floats] | None,
     ) -> None:
         self._sets = sets
         self._draw = draw

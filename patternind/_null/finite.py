@@ -68,13 +68,8 @@ class FiniteLaw:
         return self.nobs**2 * sum(term / math.comb(self.nobs, k) for k, term in terms)
 
     def _inverse(self, levels: Floats) -> Floats:
-        def margin(x: Floats) -> Floats:
-            tails = self.sf(x)
-            distance = np.abs(np.log(np.maximum(tails, 1e-308) / np.maximum(levels, 1e-308)))
-            return np.where(tails > levels, distance + 1e-300, -distance)
-
         bound = np.full(len(levels), self._bound)
-        return crossing(margin, -bound, bound * (1 + 1e-12))[0]
+        return crossing(self.sf, levels, -bound, bound * (1 + 1e-12))[0]
 
     def _tails(self, x: ArrayLike) -> tuple[Floats, Floats]:
         x = np.asarray(x, float)

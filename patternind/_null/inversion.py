@@ -15,12 +15,18 @@ _PRECISION = 2e-15
 
 
 def crossing(
-    margin: Callable[[Floats], Floats], low: Floats, high: Floats
+    tail: Callable[[Floats], Floats], level: Floats | float, low: Floats, high: Floats
 ) -> tuple[Floats, Floats]:
-    """Close in on where each `margin` stops being positive; it must be at `low` and not at `high`.
+    """Close in on where each `tail` stops exceeding `level`; it must at `low` and not at `high`.
 
-    `margin` takes points of shape (tries, problems). Returns the last bracket.
+    `tail` takes points of shape (tries, problems). Returns the last bracket.
     """
+
+    def margin(points: Floats) -> Floats:
+        tails = tail(points)
+        distance = np.abs(np.log(np.maximum(tails, 1e-308) / np.maximum(level, 1e-308)))
+        return np.where(tails > level, distance + 1e-300, -distance)
+
     problems = np.arange(len(low))
     at_low, at_high = margin(np.stack([low, high]))
     smallest = 1e-9 * _PRECISION * (high - low)

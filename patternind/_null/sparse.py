@@ -15,7 +15,7 @@ from patternind._margins import Margin
 from patternind._null._overlap import overlap_sums
 from patternind._null.moments import sign_sums
 from patternind._sets import PatternSet
-from patternind._threads import stop_flag
+from patternind._threads import raise_if_stopped
 
 Floats = NDArray[np.float64]
 
@@ -85,8 +85,7 @@ class Overlap:
         parts = []
         step = 1 + _PAIRS_AT_A_TIME // (100 + len(x_pool) * len(y_pool) // self._nobs) ** 2
         for first in range(0, count, step):
-            if stop_flag()[0]:
-                raise KeyboardInterrupt
+            raise_if_stopped()
             part = overlaps[first : first + step]
             sums = self._sums(part, x_pool, y_pool, int(bits[0]) ^ first)
             parts.append(self._statistics(sets, *sums))

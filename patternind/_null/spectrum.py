@@ -20,6 +20,7 @@ Indices = NDArray[np.intp]
 
 WEIGHT_PER_EIGENVALUE = 6  # the pairs among four points
 MAX_EIGENVALUES = 1000
+TRACES = np.array([[1 / 5, 1 / 60], [1 / 60, 1 / 144]])  # of GG, GL, LG and LL, without ties
 
 # Each block keeps the products of a j-th and a k-th factor with j * k up to this bound.
 _PRODUCT_BOUND = 64
@@ -166,8 +167,7 @@ def top_eigenvalue(kernel: Kernel) -> float:
 def limit_variance(kernel: Kernel) -> float:
     """Variance of the limit of ``n * T_n``."""
     coefficients = np.reshape(kernel, (2, 2))
-    traces = np.array([[1 / 5, 1 / 60], [1 / 60, 1 / 144]])  # of GG, GL and LL
-    squared_norm = np.sum(coefficients * (traces @ coefficients @ traces))
+    squared_norm = np.sum(coefficients * (TRACES @ coefficients @ TRACES))
     return float(2 * WEIGHT_PER_EIGENVALUE**2 * squared_norm)
 
 

@@ -15,6 +15,7 @@ from patternind._null.spectrum import top_eigenvalue
 from patternind._options import Options
 from patternind._pair.sample import Sample
 from patternind._sets import PatternSet, SetsLike
+from patternind._sets.index import set_index
 
 Floats = NDArray[np.float64]
 
@@ -92,7 +93,7 @@ class Outcome:
         elif isinstance(reference, str) and reference in self.names:
             reference = self.sets[self.names.index(reference)]
         table = efficiency_table(alternatives, able, reference)
-        return table.reindex(columns=pd.Index(self.names, name="set"))
+        return table.reindex(columns=set_index(self.sets))
 
     def null_tail(self, pattern_set: PatternSet, values: Floats) -> Floats:
         """The p-values that these values of the statistic would have had."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from patternind._options import read_alpha
 from patternind._pair.outcome import Outcome
 from patternind._sets import SetsLike
+from patternind._sets.index import set_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -131,7 +132,7 @@ class PatternTestResult:
             "pvalue_combined": self.pvalue_combined,
             "note": " ".join(outcome.notes),
         }
-        return pd.DataFrame(columns, index=self._index(), copy=True)
+        return pd.DataFrame(columns, index=set_index(self._outcome.sets), copy=True)
 
     def efficiency(
         self, alternatives: Any = None, reference: SetsLike | None = None
@@ -193,8 +194,5 @@ class PatternTestResult:
 
         return f"<{type(self).__name__} {one_line(self._outcome)}>"
 
-    def _index(self) -> pd.Index:
-        return pd.Index(self._outcome.names, name="set")
-
     def _by_set(self, name: str, values: ArrayLike) -> pd.Series:
-        return pd.Series(np.array(values), index=self._index(), name=name)
+        return pd.Series(np.array(values), index=set_index(self._outcome.sets), name=name)

@@ -124,6 +124,6 @@ def test_columns(x: Column, y: Column, options: Options) -> PatternTestResult:
         n_jobs=options.n_jobs,
     )
     if REFUSED in assessment.method:
-        reason = refusal(*margins, options.sets, options.method)
+        reason = refusal(*margins, options.method)
         raise ValueError(f"Cannot test {x.name!r} against {y.name!r}. {reason}")
     return PatternTestResult(Outcome(sample, options, margins, counted.statistics[0], assessment))

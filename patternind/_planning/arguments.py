@@ -5,8 +5,6 @@ from __future__ import annotations
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 MOST_DRAWS = 10**9
 
 
@@ -18,13 +16,3 @@ def read_count(name: str, value: Any, least: int, most: int = MOST_DRAWS) -> int
     if not least <= float(value) <= most or not float(value).is_integer():
         raise ValueError(message)
     return int(float(value))
-
-
-def read_rng(rng: Any) -> np.random.Generator:
-    """A generator from anything that SciPy takes for ``rng``."""
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError) as error:
-        raise type(error)(
-            f"rng must be a non-negative integer, a numpy.random.Generator or None; got {rng!r}."
-        ) from None

@@ -13,6 +13,7 @@ from patternind._planning.alternatives import AlternativeLike, read_direction
 from patternind._planning.direction import Direction
 from patternind._planning.families import FAMILIES
 from patternind._sets import Kernel, PatternSet, SetsLike, resolve_set, resolve_sets
+from patternind._sets.index import set_index
 
 
 def efficiency(
@@ -106,10 +107,6 @@ def efficiency_table(
         raise ValueError("alternatives is empty. Name at least one, or pass None for all.")
     index = pd.Index(list(alternatives) if labelled else labels, name="alternative")
     return pd.DataFrame(rows, index, set_index(chosen))
-
-
-def set_index(sets: tuple[PatternSet, ...]) -> pd.Index:
-    return pd.Index([pattern_set.name for pattern_set in sets], name="set")
 
 
 def _read_sets(

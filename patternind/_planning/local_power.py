@@ -18,8 +18,8 @@ from patternind._null.spectrum import (
 from patternind._options import read_alpha
 from patternind._planning.alternatives import AlternativeLike, read_direction
 from patternind._planning.direction import Direction
-from patternind._planning.efficiency import set_index
 from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike, resolve_sets
+from patternind._sets.index import set_index
 
 
 class LocalPower:

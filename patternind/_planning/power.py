@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from patternind._options import read_alpha
+from patternind._options import check_choice, read_alpha, read_rng
 from patternind._planning.alternatives import AlternativeLike, read_copula
-from patternind._planning.arguments import read_count, read_rng
+from patternind._planning.arguments import read_count
 from patternind._planning.choice import ALWAYS_SIMULATED, should_simulate, warn_if_rough
 from patternind._planning.direction import Direction
-from patternind._planning.efficiency import set_index
 from patternind._planning.local_power import LocalPower
 from patternind._planning.simulation import simulate_power
 from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike, resolve_sets
+from patternind._sets.index import set_index
 
 Floats = NDArray[np.float64]
 
@@ -88,8 +88,7 @@ def power(
     Name: power (asymptotic), dtype: float64
     """
     chosen, alpha = resolve_sets(sets), read_alpha(alpha)
-    if not isinstance(method, str) or method not in ("auto", "simulation", "asymptotic"):
-        raise ValueError(f"method must be 'auto', 'simulation' or 'asymptotic'; got {method!r}.")
+    check_choice("method", method, ("auto", "simulation", "asymptotic"))
     nobs = read_count("nobs", nobs, max(s.min_rows for s in chosen), _MOST_ROWS)
     count = read_count("n_simulations", n_simulations, 1, _MOST_SIMULATIONS)
     generator = read_rng(rng)

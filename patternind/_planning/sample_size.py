@@ -11,10 +11,10 @@ import pandas as pd
 from patternind._options import read_alpha
 from patternind._planning.alternatives import AlternativeLike, Copula, read_copula
 from patternind._planning.choice import should_simulate, warn_if_rough
-from patternind._planning.efficiency import set_index
 from patternind._planning.local_power import LocalPower
 from patternind._planning.simulation import simulate_power
 from patternind._sets import DEFAULT_SETS, PatternSet, SetsLike, resolve_sets
+from patternind._sets.index import set_index
 
 _SEED = 0
 _MOST_ROWS = 1e18

@@ -61,6 +61,11 @@ class PatternSet:
         """Whether the test is known to detect every kind of dependence."""
         return self.kernel is not None
 
+    @property
+    def has_formula(self) -> bool:
+        """Whether a formula gives its tail: that of its kernel, or Kendall's normal one."""
+        return self.kernel is not None or self.two_sided
+
 
 def combination(
     name: str, terms: Mapping[str, Fraction | int], *, consistent: bool = True

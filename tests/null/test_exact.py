@@ -122,4 +122,4 @@ def test_exact_refuses_what_it_cannot_count(x, y):
     result = assessed(np.zeros(4), x, y, FOUR, method="exact")
     assert methods(result.method) == methods(result.method_combined) == {"refused"}
     assert np.isnan(result.pvalue).all() and np.isnan(result.pvalue_combined).all()
-    assert "method='auto'" in refusal(margin(x), margin(y), FOUR, "exact")
+    assert "method='auto'" in refusal(margin(x), margin(y), "exact")

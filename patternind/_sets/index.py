@@ -1,0 +1,11 @@
+"""The index of every Series and DataFrame that is by set."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from patternind._sets.table import PatternSet
+
+
+def set_index(sets: tuple[PatternSet, ...]) -> pd.Index:
+    return pd.Index([pattern_set.name for pattern_set in sets], name="set")
