@@ -29,6 +29,8 @@ class Design:
     """Whether the caution is of p-values that are too large, and not too small."""
     gaps: Column | None = None
     """Stands for the design's own columns: its `missing` are the rows that lack one of them."""
+    remarks: tuple[str, ...] = ()
+    """What the user should know about how those were read."""
 
     def prepare(self, column: Column) -> Column:
         """A column as it is to be ranked. This runs once for each, on any thread."""

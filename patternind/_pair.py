@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from patternind._designs.linked.reading import linking
+from patternind._designs.linked.reading import counting, linking, with_doubts_on
 from patternind._designs.strata.design import holding
 from patternind._input import USER_FRAME, as_table, caller_context, either_order, read_pair, warn_of
 from patternind._options import read_options
@@ -120,9 +120,10 @@ def pattern_test(
     )
     table = as_table(data)
     options = linking(table, time, groups, freq_weights, options)
-    x, y, *given = read_pair(table, formula, caller_context(USER_FRAME - 1), freq_weights)
+    counts = counting(table, freq_weights, options)
+    x, y, *given = read_pair(table, formula, caller_context(USER_FRAME - 1), counts)
     warn_of([column.warning for column in (x, y, *given)], USER_FRAME)
-    options = holding(given, options)
+    options = with_doubts_on(counts, holding(given, options), USER_FRAME)
     x, y = map(options.design.prepare, (x, y))
     outcome = Outcome.of(x, y, options)
     if options.design.warns and outcome.sample.suspect:

@@ -117,7 +117,7 @@ def causal_learn_test() -> str:
     return NAME
 
 
-def pgmpy_test(data: Any) -> Callable[..., bool]:
+def pgmpy_test(data: Any) -> Callable[..., Any]:
     """Make a test of conditional independence on this table, for pgmpy's ``ci_test``.
 
     Each p-value is the ``pvalue_combined`` of ``"x ~ y | z1 + z2"``. Where the rows can give no
@@ -125,7 +125,7 @@ def pgmpy_test(data: Any) -> Callable[..., bool]:
 
     Parameters
     ----------
-    data : DataFrame
+    data : DataFrame or 2-D array
         The table that the search will be fitted to. pgmpy hands a test only the names of columns,
         so this one keeps a copy and always tests that. For other rows, make another test.
 
@@ -133,7 +133,8 @@ def pgmpy_test(data: Any) -> Callable[..., bool]:
     -------
     callable
         ``test(X, Y, Z=(), significance_level=0.05)`` is True unless independence is rejected. It
-        leaves the p-value in ``test.p_value_`` and the strength in ``test.effect_size_``.
+        leaves the p-value in ``test.p_value_`` and the strength in ``test.effect_size_``. With
+        ``boolean=False`` it returns those two, the strength first.
 
     Raises
     ------

@@ -1,4 +1,4 @@
-"""The interface of release 0.1.0, as docs/api.md gives it. It may grow, but none of this may go."""
+"""The interface of releases 0.1.0 and 0.2.0, as docs/api.md gave it. None of this may go."""
 
 import inspect
 
@@ -10,19 +10,20 @@ from patternind import adapters
 
 SETS = "sets=('B', 'C', 'F', 'DE')"
 TEST = "method='auto', ties='average', missing='drop', n_resamples=9999, rng=None, n_jobs=None"
+ROLES = "freq_weights=None, time=None, groups=None"
 POWER = "alpha=0.05, method='auto', n_simulations=10000, rng=None"
 FUNCTIONS = {
-    "pattern_test": f"data, formula, {SETS}, *, {TEST}",
-    "pairwise_test": f"data, formula=None, {SETS}, *, correction='fdr_bh', alpha=0.05, "
-    f"progress=None, client=None, {TEST}",
+    "pattern_test": f"data, formula, {SETS}, *, {ROLES}, {TEST}",
+    "pairwise_test": f"data, formula=None, {SETS}, *, other=None, keep=None, {ROLES}, "
+    f"correction='fdr_bh', alpha=0.05, progress=None, client=None, {TEST}",
     "pattern_statistic": f"x, y, {SETS}, *, ties='average', missing='drop', rng=None, n_jobs=None",
     "pattern_counts": "x, y, length=4, *, ties='raise', missing='drop', rng=None, n_jobs=None",
     "null_distribution": "set, nobs=None",
     "spectrum": "set, k=10",
     "efficiency": "alternative, sets='all', reference='B'",
-    "power": f"alternative, theta, nobs, {SETS}, *, {POWER}",
+    "power": f"alternative, theta, nobs, {SETS}, *, {POWER}, combined=False",
     "power_curvature": f"alternative, {SETS}, *, alpha=0.05",
-    "sample_size": f"alternative, theta, power=0.8, {SETS}, *, alpha=0.05",
+    "sample_size": f"alternative, theta, power=0.8, {SETS}, *, alpha=0.05, combined=False",
     "sample_copula": "alternative, theta, nobs, *, rng=None",
     "plot_direction": "sets='all', ax=None",
     "plot_power": f"alternative, theta, nobs, {SETS}, *, {POWER}, ax=None",
@@ -36,8 +37,11 @@ ADAPTERS = {
 # By object: its attributes, and the signatures of its methods.
 MEMBERS = {
     "pair": (
-        "statistic coefficient pvalue log_pvalue pvalue_combined nobs n_dropped method",
+        "statistic coefficient pvalue log_pvalue pvalue_combined nobs n_dropped method strength "
+        "form",
         {
+            "conf_int": "alpha=0.05",
+            "by_stratum": "",
             "critical_values": "alpha=0.05",
             "summary": "alpha=0.05",
             "summary_frame": "alpha=0.05",
@@ -117,21 +121,9 @@ def test_the_adapters(name):
 
 
 @pytest.mark.parametrize("name", ["pattern_test", "pairwise_test"])
-def test_the_tests_take_counts_and_the_formula_first(name):
+def test_the_tests_take_the_formula_first(name):
     test = getattr(patternind, name)
-    assert ("freq_weights", inspect.Parameter.KEYWORD_ONLY, None) in parameters(test)
     assert repr(test("x ~ y", DATA)) == repr(test("x ~ y", data=DATA)) == repr(test(DATA, "x ~ y"))
-
-
-@pytest.mark.parametrize("name", ["pattern_test", "pairwise_test"])
-@pytest.mark.parametrize("argument", ["time", "groups"])
-def test_the_tests_take_time_and_groups(name, argument):
-    assert (argument, inspect.Parameter.KEYWORD_ONLY, None) in parameters(getattr(patternind, name))
-
-
-@pytest.mark.parametrize("argument", ["other", "keep"])
-def test_a_screen_takes_other_and_keep(argument):
-    assert (argument, inspect.Parameter.KEYWORD_ONLY, None) in parameters(patternind.pairwise_test)
 
 
 @pytest.mark.parametrize(
@@ -156,26 +148,23 @@ def test_the_members(kind, objects):
         (
             "pair",
             "statistic coefficient critical_value pvalue log_pvalue pvalue_se reject method "
-            "bahadur_slope nobs pvalue_combined note",
+            "bahadur_slope nobs pvalue_combined note strength form",
         ),
         (
             "screen",
-            "x y set nobs statistic coefficient pvalue log_pvalue pvalue_adj reject method note",
+            "x y set nobs statistic coefficient pvalue log_pvalue pvalue_adj reject method note "
+            "strength form",
         ),
     ],
 )
 def test_the_columns_of_the_frames(kind, columns, objects):
     released = columns.split()
-    assert [name for name in objects[kind].summary_frame() if name in released] == released
+    assert list(objects[kind].summary_frame())[: len(released)] == released
 
 
-def test_strength_and_form_are_added_at_the_end(objects):
-    assert_still_takes(objects["pair"].conf_int, "alpha=0.05")
+def test_the_types_of_strength_and_form(objects):
     assert (type(objects["pair"].strength), type(objects["pair"].form)) == (float, str)
-    for kind in ("pair", "screen"):
-        assert list(objects[kind].summary_frame())[12:14] == ["strength", "form"]
-    for planner in (patternind.power, patternind.sample_size):
-        assert ("combined", inspect.Parameter.KEYWORD_ONLY, False) in parameters(planner)
+    assert objects["pair"].conf_int()._fields == ("low", "high")
 
 
 def test_the_labels(objects):

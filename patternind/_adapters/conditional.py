@@ -30,6 +30,8 @@ class ConditionalTests:
             raise ValueError("Some columns of the data share a name. Give each its own.")
         for k, label in enumerate(table.labels):  # refuse now, and not in the middle of a search
             table.column(k, str(label))
+        if isinstance(data, np.ndarray) and data.ndim == 2:  # as pgmpy names its columns
+            self._positions |= {f"x{k}": k for k in range(data.shape[1])}
         self._columns = copy.deepcopy(named_columns(table))
         self._answers: dict[str, Answer] = {}
 

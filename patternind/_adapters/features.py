@@ -57,21 +57,20 @@ def _read_target(y: Any, classes: bool) -> Ranks:
     if len(shape) != 1 and shape[1:] != (1,):
         found = "None" if y is None else f"of shape {shape}"
         raise ValueError(f"y must be one target with a value for each row, but it is {found}.")
-    values = y if len(shape) == 1 else np.asarray(y)[:, 0]
-    if classes:
-        codes = pd.factorize(np.asarray(values, dtype=object))[0]
-    else:
-        column = to_column(values, Origin("y", library_of(values)))
-        if column.unordered:
-            raise ValueError("y has categories without an order. Use pattern_classif.")
-        codes = rank(column.keys, column.missing)
+    values = np.array(y, object)[:, 0] if isinstance(y, list | tuple) and shape[1:] else y
+    values = np.asarray(values) if isinstance(values, np.matrix) else values
+    origin = Origin("y", library_of(values), as_categories=classes, names_rows=classes)
+    column = to_column(values, origin)
+    if column.unordered and not classes:
+        raise ValueError("y has categories without an order. Use pattern_classif.")
+    codes = rank(column.keys, column.missing)
     if gaps := np.count_nonzero(codes < 0):
         raise ValueError(f"y is missing in {gaps:,} of {len(codes):,} rows. Leave those rows out.")
     if codes.max(initial=0) == 0:
         raise ValueError("y has fewer than two different values, so no feature can depend on it.")
-    if classes and 2 * (codes.max() + 1) > len(codes):
+    if classes and 2 * (count := len(np.unique(codes))) > len(codes):
         raise ValueError(
-            f"y has {codes.max() + 1:,} classes in {len(codes):,} rows, which is fewer than two "
+            f"y has {count:,} classes in {len(codes):,} rows, which is fewer than two "
             "rows a class. If it is a quantity, use pattern_regression."
         )
     return codes

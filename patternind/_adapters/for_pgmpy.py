@@ -28,9 +28,13 @@ class PgmpyTest:
         *,
         data: Any = None,
         independencies: Any = None,
-    ) -> bool:
-        """Whether independence stands. `pgmpy.estimators.PC` passes the last two, to no effect."""
-        # Not from `p_value_`, which another thread may have set since.
-        return self.run_test(X, Y, Z).pvalue > read_alpha(significance_level)
+        boolean: bool = True,
+    ) -> bool | Answer:
+        """Whether independence stands, or unless `boolean` the strength and the p-value.
+
+        pgmpy's estimators pass `data` and `independencies`, to no effect.
+        """
+        answer = self.run_test(X, Y, Z)  # not `p_value_`, which another thread may have set since
+        return answer.pvalue > read_alpha(significance_level) if boolean else answer
 
     __call__ = is_independent

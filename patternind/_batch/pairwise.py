@@ -14,7 +14,7 @@ from patternind._batch.running.memory import Budget
 from patternind._batch.running.progress import check_progress, progress_bar
 from patternind._batch.running.schedule import score_pairs
 from patternind._batch.tally import marks_of
-from patternind._designs.linked.reading import linking
+from patternind._designs.linked.reading import counting, linking, with_doubts_on
 from patternind._designs.strata.design import holding
 from patternind._input import (
     USER_FRAME,
@@ -141,7 +141,10 @@ def pairwise_test(
         check_client(client)
     table, second = as_tables(data, other)
     options = linking(table, time, groups, freq_weights, options)
-    screen = read_screen(table, formula, caller_context(USER_FRAME - 1), freq_weights, second)
+    counts = counting(table, freq_weights, options)
+    if second:
+        second.sequence = table.sequence
+    screen = read_screen(table, formula, caller_context(USER_FRAME - 1), counts, second)
     options = holding(screen.given, options)
     grid = Grid(screen.left, screen.left if screen.right is None else screen.right)
     n_pairs, n_sets = len(grid), len(options.sets)
@@ -149,8 +152,9 @@ def pairwise_test(
     budget.check(0 if isinstance(kept, str) else min(kept or n_pairs, n_pairs), len(screen.labels))
 
     with progress_bar(n_pairs, progress) as advance:
-        columns = rank_columns(screen, options.design, n_jobs)
+        columns = rank_columns(screen, options)
         warn_of(screen.warnings, USER_FRAME)
+        options = with_doubts_on(counts, options, USER_FRAME)
         if options.missing == "raise":
             for column in columns:
                 if column.problem is None and column.has_gaps():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._effect._compiled import classify
+from patternind._effect._compiled import classify, classify_table, group_count
 from patternind._sample.chunk import Chunk
 from patternind._sample.ranks import Ranks, for_counter
 from patternind._types import Floats
@@ -32,10 +32,29 @@ def forms(
         unordered = unordered[chunk.left] | unordered[chunk.right]
         found[dependent & unordered] = _GROUPS
         dependent &= ~unordered
-    if np.count_nonzero(dependent):
+    if chunk.counts is not None:
+        for pair in np.flatnonzero(dependent):
+            x, y = (np.asarray(ranks[side[pair]]) for side in (chunk.left, chunk.right))
+            rows = (x >= 0) & (y >= 0)
+            found[pair] = weighted_form(x[rows], y[rows], chunk.counts[rows].astype(float))
+    elif np.count_nonzero(dependent):
         pairs = np.array([chunk.left[dependent], chunk.right[dependent]])
         if len(ranks) > 2 and not isinstance(ranks, np.ndarray):  # some are sparse
             used = np.unique(pairs)
             ranks, pairs = [ranks[k] for k in used], used.searchsorted(pairs).astype(np.int32)
         found[dependent] = classify(for_counter(ranks), pairs[0], pairs[1], nobs[dependent])
     return found
+
+
+def weighted_form(x: Ranks, y: Ranks, weights: Floats) -> int:
+    """Of a dependent pair without gaps, whose rows each stand for so many."""
+    count = group_count(total := weights.sum())
+    # A midrank on a border goes towards the middle, so that reversing the order only mirrors.
+    borders = np.arange(1, count) / count
+    borders += 1e-12 * np.sign(borders - 0.5)
+    groups = []
+    for ranks in (x, y):
+        sizes = np.bincount(ranks, weights)
+        groups.append(borders.searchsorted((sizes.cumsum() - sizes / 2) / total)[ranks])
+    cells = np.bincount(groups[0] * count + groups[1], weights, count * count)
+    return classify_table(cells.reshape(count, count).astype(float))

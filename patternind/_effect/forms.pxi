@@ -36,23 +36,28 @@ cdef void group_rows(
 
 @cython.final
 cdef class Table:
-    cdef int32_t[SIDE * SIDE] cells
+    cdef int32_t[SIDE * SIDE] tally
+    cdef double[SIDE * SIDE] cells
     cdef double[2][MOST_GROUPS] sizes
     cdef int groups
     cdef double nobs
 
     cdef void fill(self, const uint8_t[::1] x, const uint8_t[::1] y) noexcept nogil:
         cdef Py_ssize_t i, j, groups = self.groups
-        cdef int32_t across, down
-        memset(self.cells, 0, (groups + 1) * SIDE * sizeof(int32_t))
+        memset(self.tally, 0, (groups + 1) * SIDE * sizeof(int32_t))
         for i in range(x.shape[0]):
-            self.cells[x[i] * SIDE + y[i]] += 1
+            self.tally[x[i] * SIDE + y[i]] += 1
         for i in range(groups):
-            across = down = 0
             for j in range(groups):
-                across += self.cells[i * SIDE + j]
-                down += self.cells[j * SIDE + i]
-            self.sizes[0][i], self.sizes[1][i] = across, down
+                self.cells[i * SIDE + j] = self.tally[i * SIDE + j]
+
+    cdef void add_up(self) noexcept nogil:
+        cdef Py_ssize_t i, j
+        memset(self.sizes, 0, sizeof(self.sizes))
+        for i in range(self.groups):
+            for j in range(self.groups):
+                self.sizes[0][i] += self.cells[i * SIDE + j]
+                self.sizes[1][j] += self.cells[i * SIDE + j]
 
     cdef bint scores(self, int axis, double *level, double *spread) noexcept nogil:
         """Midranks, and their squares made orthogonal to them. False if there are two groups."""
@@ -97,6 +102,7 @@ cdef class Table:
     cdef int form(self) noexcept nogil:
         cdef double[MOST_GROUPS] level, spread
         cdef Profile profile
+        self.add_up()
         cdef bint has_spread = self.scores(1, level, spread), of_spread = False
         self.profile(0, level, &profile)
         cdef Fit rival, best = fit(&profile, self.nobs)
@@ -118,6 +124,23 @@ cdef class Table:
         return <int>best.shape + <int>WAVY * of_spread
 
 
+cpdef int group_count(double nobs) noexcept nogil:
+    """Into how many groups each axis is cut."""
+    return max(min(<int>sqrt(nobs - 1) | 1, MOST_GROUPS), 5)
+
+
+def classify_table(const double[:, ::1] cells):
+    """The code of the form of a square table, whose side is the `group_count` of its sum."""
+    cdef Py_ssize_t i, j
+    cdef Table table = Table()
+    table.groups = cells.shape[0]
+    for i in range(table.groups):
+        for j in range(table.groups):
+            table.cells[i * SIDE + j] = cells[i, j]
+            table.nobs += cells[i, j]
+    return table.form()
+
+
 def classify(
     const int32_t[:, ::1] ranks,
     const int32_t[::1] left,
@@ -136,8 +159,7 @@ def classify(
     cdef Table table = Table()
     with nogil:
         for k in range(left.shape[0]):
-            table.nobs, table.groups = nobs[k], min(<int>sqrt(nobs[k] - 1) | 1, MOST_GROUPS)
-            table.groups = max(table.groups, 5)
+            table.nobs, table.groups = nobs[k], group_count(nobs[k])
             pair[0], pair[1] = left[k], right[k]
             for side in range(2):
                 slots[side] = pair[side] if nobs[k] == rows else columns + side

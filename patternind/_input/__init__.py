@@ -11,12 +11,14 @@ from patternind._input.sparse import SparseColumn
 from patternind._input.tables.kinds import as_table
 from patternind._input.tables.other import as_tables
 from patternind._input.tables.table import Table
+from patternind._input.tables.weights import Counts
 
 __all__ = [
     "MAX_ROWS",
     "USER_FRAME",
     "Column",
     "ColumnError",
+    "Counts",
     "Screen",
     "SparseColumn",
     "Table",

@@ -1,12 +1,16 @@
 """One variable, ready to be ranked."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from patternind._quoting import printable
+
+Kind = Literal["", "numbers", "booleans", "dates", "periods", "durations", "intervals"]
 
 _LABEL_WIDTH = 40
 
@@ -42,6 +46,14 @@ class Column:
         What the design has worked out about the column, for its test to use.
     suspect
         Whether the column does not suit the design. That matters if its partner does not either.
+    kind
+        What the values measure, whatever their type. Empty for labels, ordered or not.
+    measures
+        The values as floats from some origin, if the keys could only give their order.
+    from_text
+        Whether the values were text.
+    counts
+        How many rows each entry stands for. None if each is one.
     """
 
     name: str
@@ -53,6 +65,10 @@ class Column:
     warning: str | None = None
     fit: Any = None
     suspect: bool = False
+    kind: Kind = ""
+    measures: np.ndarray | None = None
+    from_text: bool = False
+    counts: np.ndarray | None = None
 
     def display(self, rows: np.ndarray) -> list[str]:
         """Short labels of the values at these row positions."""
@@ -94,6 +110,25 @@ def exact_codes(values: list[Any]) -> np.ndarray:
     """Dense ranks by Python's own comparisons."""
     code = {value: i for i, value in enumerate(sorted(set(values)))}
     return np.fromiter(map(code.__getitem__, values), np.int64, len(values))
+
+
+def exact_keys(numbers: list[Any]) -> tuple[np.ndarray, np.ndarray | None]:
+    """The `keys` and the `measures` of Python numbers. No two values merge, and none overflows."""
+    distinct = set(numbers)
+    finite = [number for number in distinct if -math.inf < number < math.inf]
+    largest = max(max(finite, default=0), -min(finite, default=0))
+    if largest < 2**63 and len(finite) == len(distinct) and all(v == int(v) for v in finite):
+        return np.fromiter(map(int, numbers), np.int64, len(numbers)), None
+    if largest < 2**53 and len(set(map(float, distinct))) == len(distinct):
+        return np.fromiter(map(float, numbers), np.float64, len(numbers)), None
+    codes = exact_codes(numbers)
+    if largest > 1e300:
+        return codes, codes.astype(np.float64)
+    # The origin moves only if floats would round the differences away.
+    if largest > max(2**20 * (float(max(finite)) - float(min(finite))), 2**53):
+        origin = Fraction(min(finite))
+        numbers = [Fraction(v) - origin if -math.inf < v < math.inf else v for v in numbers]
+    return codes, np.fromiter(map(float, numbers), np.float64, len(numbers))
 
 
 def _label(value: Any, digits: int) -> str:

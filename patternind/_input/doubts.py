@@ -14,6 +14,8 @@ from patternind._types import Indices
 
 _SAVED_INDEX = re.compile(r"Unnamed: 0(\.\d+)?|rownames|__index_level_0__|")
 _IN_ONE_WARNING = 3
+_FEWEST_PARTS = 4
+_ROUNDING_OF_A_TOTAL = 5e-4  # relative: its parts may be rounded to a few digits
 
 
 def add_doubts(column: Column, origin: Origin) -> None:
@@ -46,10 +48,33 @@ def add_doubts(column: Column, origin: Origin) -> None:
         column.note = sentences(column.note, column.warning)
 
 
+def total_note(column: Column) -> str | None:
+    """Say so if the first or the last row is the sum of all the others."""
+    keys = column.keys if column.measures is None else column.measures
+    if column.kind != "numbers" or column.counts is not None or not isinstance(keys, np.ndarray):
+        return None
+    keys = keys if column.missing is None else keys[~column.missing]
+    if len(keys) <= _FEWEST_PARTS:
+        return None
+    for end, row, parts in (("last", -1, keys[:-1]), ("first", 0, keys[1:])):
+        size = abs(total := keys.item(row))
+        if not all(abs(part) < size < 1e290 for part in parts[: 2 * _FEWEST_PARTS].tolist()):
+            continue
+        if max(parts.max().item(), -parts.min().item()) >= size:
+            continue
+        equal = abs(parts.sum(dtype=float) - total) <= _ROUNDING_OF_A_TOTAL * size
+        if equal and np.count_nonzero(parts) >= _FEWEST_PARTS:
+            return (
+                f"The {end} value of {cite(column.name)} is the sum of all the others. If that "
+                "row is a total, leave it out: it is taken for an observation."
+            )
+    return None
+
+
 def counting_note(column: Column) -> str | None:
     """Say so if the column is 0, 1, 2, ... or 1, 2, 3, ..., or an index that a file has kept."""
     keys = column.keys
-    if column.missing is not None or len(keys) < 4:
+    if column.missing is not None or column.counts is not None or len(keys) < 4:
         return None
     saved = _SAVED_INDEX.fullmatch(column.name) and keys.dtype.kind != "f"
     if not (saved or (keys.item(0) in (0, 1) and keys.item(-1) == keys.item(0) + len(keys) - 1)):

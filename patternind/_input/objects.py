@@ -10,8 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from patternind._input.column import Column, ColumnError, exact_codes, listed, shorten
+from patternind._input.column import (
+    Column,
+    ColumnError,
+    Kind,
+    exact_codes,
+    exact_keys,
+    listed,
+    shorten,
+)
 from patternind._input.origin import Origin
+from patternind._input.text.categories import category_column
 from patternind._input.text.reading import text_column
 from patternind._quoting import abridge, as_cause, cite, passage
 
@@ -25,7 +34,16 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "period": (pd.Period,),
     "interval": (pd.Interval,),
 }
+_MEASURED: dict[str | None, Kind] = {
+    "duration": "durations",
+    "date": "dates",
+    "time of day": "durations",
+    "period": "periods",
+}
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+
+_Keys = tuple[np.ndarray, np.ndarray | None]
+"""The `keys` and the `measures` of a `Column`."""
 
 
 def object_column(objects: np.ndarray, origin: Origin) -> Column:
@@ -33,20 +51,43 @@ def object_column(objects: np.ndarray, origin: Origin) -> Column:
     present = objects[~missing]
     types = set(map(type, present))
     kinds = {_kind(cls) for cls in types}
+    kind: Kind
     if kinds <= {"number"}:
+        kind = "booleans" if types and types <= {bool, np.bool_} else "numbers"
         found = _number_keys(present, types)
     elif kinds <= {"number", "text"}:
         texts = present if types == {str} else np.array([_text(v) for v in present], dtype=object)
         return text_column(texts, missing, origin)
-    elif kinds == {"interval"}:
-        found = _interval_keys(present, origin)
-    elif len(kinds) == 1 and None not in kinds:
-        found = _time_keys(present, types, origin.name)
     else:
-        raise _unordered(present, origin.name)
-    keys = np.zeros(len(objects), found.dtype)
-    keys[~missing] = found
-    return Column(origin.name, keys, missing, None, objects)
+        try:
+            if kinds == {"interval"}:
+                kind, found = "intervals", _interval_keys(present, origin)
+            elif len(kinds) == 1 and None not in kinds:
+                kind, found = _MEASURED[kinds.pop()], _time_keys(present, types, origin.name)
+            else:
+                raise _unordered(present, origin.name)
+        except ColumnError:
+            if not (origin.as_categories and all(map(pd.api.types.is_hashable, present))):
+                raise
+            return _label_column(present, missing, origin)
+    keys, measures = (None if part is None else _with_gaps(part, missing) for part in found)
+    assert keys is not None
+    return Column(origin.name, keys, missing, None, objects, kind=kind, measures=measures)
+
+
+def _with_gaps(present: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    values = np.zeros(len(missing), present.dtype)
+    values[~missing] = present
+    return values
+
+
+def _label_column(present: np.ndarray, missing: np.ndarray, origin: Origin) -> Column:
+    """Objects that can only be told apart, such as tuples and UUIDs."""
+    levels = sorted(set(present), key=str)
+    position = {level: code for code, level in enumerate(levels)}
+    codes = _with_gaps(np.array([position[value] + 1 for value in present]), missing) - 1
+    labels = pd.Index(np.fromiter(levels, object, len(levels)), object, tupleize_cols=False)
+    return category_column(pd.Categorical.from_codes(codes, labels), origin)
 
 
 def _kind(cls: type) -> str | None:
@@ -70,13 +111,13 @@ def _text(value: Any) -> str:
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
-def _number_keys(numbers: np.ndarray, types: set[type]) -> np.ndarray:
+def _number_keys(numbers: np.ndarray, types: set[type]) -> _Keys:
     if types <= {float, bool, np.float64, np.float32}:
-        return numbers.astype(np.float64)
+        return numbers.astype(np.float64), None
     if types <= {int, bool, np.int64}:
         with suppress(OverflowError):
-            return numbers.astype(np.int64)
-    return exact_codes([_exact(number) for number in numbers])
+            return numbers.astype(np.int64), None
+    return exact_keys([_exact(number) for number in numbers])
 
 
 def _exact(number: Any) -> Any:
@@ -86,19 +127,16 @@ def _exact(number: Any) -> Any:
     return number.item() if isinstance(number, np.generic) else number
 
 
-def _time_keys(values: np.ndarray, types: set[type], name: str) -> np.ndarray:
+def _time_keys(values: np.ndarray, types: set[type], name: str) -> _Keys:
     if len({getattr(value, "tzinfo", None) is None for value in values}) > 1:
         raise ColumnError(
             f"{cite(name)} mixes times with and without a time zone, which cannot be compared. "
             "Give them all a zone, as pd.to_datetime(values, utc=True) does."
         )
     try:
-        if types <= {dt.date, dt.timedelta, dt.time, pd.Period}:
-            return exact_codes(list(values))
-        # Python compares two times in one zone by the wall clock, which repeats an hour each year.
-        convert = pd.Timedelta if _kind(type(values[0])) == "duration" else pd.Timestamp
-        times = map(convert, values)
-        return exact_codes([int(t.asm8.view(np.int64)) * _NANOSECONDS[t.unit] for t in times])
+        if types == {pd.Period} and len({period.freq for period in values}) > 1:
+            raise ValueError("their frequencies differ")
+        return exact_keys(list(map(dt.date.toordinal if types == {dt.date} else _ticks, values)))
     except (TypeError, ValueError, OverflowError) as error:
         raise ColumnError(
             f"{cite(name)} holds times that cannot be compared ({passage(error)}). "
@@ -106,7 +144,20 @@ def _time_keys(values: np.ndarray, types: set[type], name: str) -> np.ndarray:
         ) from as_cause(error)
 
 
-def _interval_keys(intervals: np.ndarray, origin: Origin) -> np.ndarray:
+def _ticks(time: Any) -> int:
+    """The nanoseconds from a fixed origin, or the number of a period."""
+    if isinstance(time, pd.Period):
+        return time.ordinal
+    if isinstance(time, dt.time):
+        time = dt.datetime.combine(dt.date(1970, 1, 1), time)
+    if type(time) is dt.timedelta:
+        return time // dt.timedelta(microseconds=1) * 1000
+    # Python compares two times in one zone by the wall clock, which repeats an hour each year.
+    time = (pd.Timedelta if _kind(type(time)) == "duration" else pd.Timestamp)(time)
+    return int(time.asm8.view(np.int64)) * _NANOSECONDS[time.unit]
+
+
+def _interval_keys(intervals: np.ndarray, origin: Origin) -> _Keys:
     try:
         levels = sorted(set(intervals))
     except TypeError as error:
@@ -119,7 +170,11 @@ def _interval_keys(intervals: np.ndarray, origin: Origin) -> np.ndarray:
                 f"and {abridge(str(high))}, so they have no order. To rank their middles, use "
                 "pd.arrays.IntervalArray(values).mid. " + origin.to_keep
             )
-    return exact_codes(list(intervals))
+    middles = [level.mid for level in levels]
+    if _kind(type(middles[0])) != "number":
+        middles = [_ticks(middle) - _ticks(middles[0]) for middle in middles]
+    codes = exact_codes(list(intervals))
+    return codes, np.array(middles, np.float64)[codes]
 
 
 def _unordered(values: np.ndarray, name: str) -> ColumnError:

@@ -25,6 +25,7 @@ _REMEDIES = {
         "{text}.replace('', None).str.to_time({0!r})",
     ),
     "gaps": ("{text}.replace({0!r})",) * 2,
+    "gaps in order": ("{values}.mask({values}.isin({0!r}))", "{values}.replace({0!r}, None)"),
     "one spelling": (
         r"{text}.str.normalize('NFKC').str.casefold().replace('[\\s\u200b\ufeff]', '', regex=True)",
         r"{text}.str.normalize('NFKC').str.to_lowercase().str.replace_all('[\\s\u200b\ufeff]', '')",
@@ -61,6 +62,12 @@ class Origin(NamedTuple):
     """What gives the values inside a call in a formula. None where there is no formula."""
     as_categories: bool = False
     """Whether the user asked for categories, with ``C(...)``."""
+    names_rows: bool = False
+    """Whether the categories are those of clusters, of which there is no need to list any."""
+    measures_rows: bool = False
+    """Whether the values are times or weights, for which no categories will do."""
+    counts: Any = None
+    """How many rows each value stands for. None if each is one."""
 
     def remedy(self, name: str, *arguments: Any) -> str:
         """Code that converts ``values``."""
@@ -80,6 +87,8 @@ class Origin(NamedTuple):
     @property
     def to_keep(self) -> str:
         """How to have the values taken for categories, just as they are."""
+        if self.measures_rows:
+            return ""
         if self.code is None:
             return "To take the values for categories as they are, use C(...) in pattern_test."
         return f"To take the values for categories as they are, write C({passage(self.code)})."

@@ -7,22 +7,30 @@ from patternind._input.column import Column
 from patternind._input.doubts import warn_of
 from patternind._input.formulas.grammar import DOT, Sum, check_is_text, parse
 from patternind._input.formulas.sums import held_fixed
-from patternind._input.formulas.terms import bind, hint_at_backticks
+from patternind._input.formulas.terms import Stored, Term, bind, hint_at_backticks, needing_rows
 from patternind._input.formulas.tokens import Token
 from patternind._input.keys import to_column
 from patternind._input.origin import Origin, library_of
 from patternind._input.tables.kinds import as_table
 from patternind._input.tables.table import Table, shared_rows
-from patternind._input.tables.weights import weighted
+from patternind._input.tables.weights import Counts
 
 
 def read_pair(
-    data: Any, formula: str, context: Mapping[str, Any] | None, freq_weights: Any = None
+    data: Any, formula: str, context: Mapping[str, Any] | None, counts: Counts | None = None
 ) -> tuple[Column, ...]:
     """The left and the right side of ``"x ~ y"``, and then any columns to hold fixed."""
-    table = weighted(as_table(data), freq_weights)
+    table = as_table(data)
     check_is_text(formula)
-    return _read_labels(formula, table) or _read_terms(formula, table, context)
+    terms = _labels(formula, table) or _terms(formula, table, context)
+    if counts:
+        table = counts.apply(table, needing_rows(terms[:2], terms[2:]))
+    rows = table.rows([position for term in terms for position in term.positions])
+    columns = tuple(term.read(table, rows) for term in terms)
+    if counts:
+        for column in columns:
+            counts.see(column)
+    return columns
 
 
 def read_arrays(x: Any, y: Any) -> tuple[Column, Column]:
@@ -40,7 +48,7 @@ def _name(values: Any, default: str) -> str:
     return str(name) if isinstance(name, str | int | tuple) and name != "" else default
 
 
-def _read_labels(formula: str, table: Table) -> tuple[Column, Column] | None:
+def _labels(formula: str, table: Table) -> list[Term] | None:
     """The columns, if each side is just a label. This spares the import of formulaic."""
     left, _, right = map(str.strip, formula.partition("~"))
     positions = []
@@ -49,19 +57,14 @@ def _read_labels(formula: str, table: Table) -> tuple[Column, Column] | None:
         if len(found) != 1 or name in ("", ".") or name[0] == "`":
             return None
         positions += found
-    table.rows(positions)
-    return table.column(positions[0], left), table.column(positions[1], right)
+    return [Stored(position) for position in positions]
 
 
-def _read_terms(
-    formula: str, table: Table, context: Mapping[str, Any] | None
-) -> tuple[Column, ...]:
+def _terms(formula: str, table: Table, context: Mapping[str, Any] | None) -> list[Term]:
     with hint_at_backticks(formula, table):
         left, right, given = parse(formula)
         terms = [bind(token, table, context) for token in [_only_term(left), _only_term(right)]]
-        terms += held_fixed(given, terms, table, context)
-    rows = table.rows([position for term in terms for position in term.positions])
-    return tuple(term.read(table, rows) for term in terms)
+        return terms + held_fixed(given, terms, table, context)
 
 
 def _only_term(side: Sum) -> Token:

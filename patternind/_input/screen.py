@@ -9,13 +9,13 @@ from patternind._input.column import Column, sentences
 from patternind._input.doubts import counting_note
 from patternind._input.formulas.grammar import DOT, Formula, Sum, Summand, check_is_text, parse
 from patternind._input.formulas.sums import held_fixed, terms_of, tokens_of
-from patternind._input.formulas.terms import Stored, Term, hint_at_backticks
+from patternind._input.formulas.terms import Stored, Term, hint_at_backticks, needing_rows
 from patternind._input.keys import sparse_column
 from patternind._input.sparse import SparseColumn
 from patternind._input.tables.kinds import as_table
 from patternind._input.tables.other import set_shared_aside
 from patternind._input.tables.table import Table
-from patternind._input.tables.weights import weighted, weighted_like
+from patternind._input.tables.weights import Counts
 
 _EVERY = (Summand(True, DOT),)
 _Context = Mapping[str, Any] | None
@@ -28,6 +28,8 @@ class Screen:
     ----------
     n_rows
         The length of every column.
+    counts
+        How many rows each entry of a column stands for. None if each is one.
     labels
         Per term, the column's own label, or the text of the code.
     names
@@ -50,8 +52,14 @@ class Screen:
         right: list[Term] | None,
         given: list[Term],
         other: Table | None = None,
+        counts: Counts | None = None,
+        named: frozenset[str] = frozenset(),
     ) -> None:
-        """The right terms are in `other`, if there is one."""
+        """The right terms are in `other`, if there is one. The formula has the words `named`."""
+        self._counts, self._named = counts, named
+        if counts:
+            reason = needing_rows(left + (right or []), given)
+            table, other = counts.apply(table, reason), other and counts.apply(other, reason)
         sides = [(table, term) for term in left], [(other or table, term) for term in right or []]
         index = {source: i for i, source in enumerate(dict.fromkeys(sides[0] + sides[1]))}
         self._sources = list(index)
@@ -60,6 +68,7 @@ class Screen:
             own: own.rows(i for home, term in used if home is own for i in term.positions)
             for own in {table, other or table}
         }
+        self.counts = table.counts
         self.n_rows: int = self._rows[table].size
         self.labels: list[Any] = [term.label(home) for home, term in self._sources]
         self.left: list[int] = [index[source] for source in sides[0]]
@@ -71,6 +80,13 @@ class Screen:
         self.n_dense = sum(not _is_sparse(*source) for source in self._sources)
         self.given = [term.read(table, self._rows[table]) for term in given]
         self.warnings: list[str | None] = [column.warning for column in self.given]
+        if counts:
+            for column in self.given:
+                counts.see(column)
+
+    def is_by_dot(self, i: int) -> bool:
+        """Whether only ``.`` brought a term in."""
+        return isinstance(self._sources[i][1], Stored) and str(self.labels[i]) not in self._named
 
     def column(self, i: int, *, dense: bool = True) -> Column:
         """Read one term, or raise ``ColumnError`` if it cannot be ranked.
@@ -90,6 +106,8 @@ class Screen:
                 column.note = sentences(column.note, note)
         column.name, column.values = self.names[i], column.values if values is None else values
         self.warnings.append(column.warning)
+        if self._counts:
+            self._counts.see(column)
         return column
 
 
@@ -101,25 +119,22 @@ def read_screen(
     data: Any,
     formula: str | None,
     context: _Context,
-    freq_weights: Any = None,
+    counts: Counts | None = None,
     other: Table | None = None,
 ) -> Screen:
     """Resolve a many-pair formula. Unknown names are refused here, and no tested term is read."""
-    table = weighted(plain := as_table(data), freq_weights)
-    if other:
-        fixed = parse(formula).given if isinstance(formula, str) else ()
-        set_shared_aside(plain, other, [*plain.names_aside, *(t.text for t in tokens_of(fixed))])
-        other = weighted_like(other, table)
-    given: list[Term] = []
-    if formula is None:
-        left, right = _expand_formula(Formula((), _EVERY), table, other, context)
-    else:
+    table, parsed = as_table(data), Formula((), _EVERY)
+    if formula is not None:
         check_is_text(
             formula, "For the pairs among some columns, pass data[columns], or write '~ a + b'."
         )
-        with hint_at_backticks(formula, table):
-            left, right = _expand_formula(parsed := parse(formula), table, other, context)
-            given = held_fixed(parsed.given, left + ([] if other else right or []), table, context)
+    with hint_at_backticks(formula or "", table):
+        parsed = parsed if formula is None else parse(formula)
+        left, right = _expand_formula(parsed, table, other, context)
+        given = held_fixed(parsed.given, left + ([] if other else right or []), table, context)
+        if other:
+            set_shared_aside(table, other, [i for term in given for i in term.positions])
+            right = terms_of(parsed.right if parsed.left else _EVERY, [], other, context)
     if other and not (left and right):
         raise ValueError(f"There is no pair to test: no column of {'other' if left else 'data'}.")
     if not other and (not left or right == [] or len({*left, *(right or [])}) < 2):
@@ -127,7 +142,8 @@ def read_screen(
             "There is no pair to test: that takes two different columns. "
             + (table.misread or table.more_columns)
         )
-    return Screen(table, left, right, given, other)
+    named = frozenset(token.text for token in tokens_of(parsed.left + parsed.right))
+    return Screen(table, left, right, given, other, counts, named)
 
 
 def _expand_formula(
@@ -142,8 +158,7 @@ def _expand_formula(
         raise ValueError("With '.' after '|', name the columns to test, as in 'y ~ a + b | .'.")
     given = [] if has_dot else terms_of(formula.given, [], table, context)
     if other:
-        right = terms_of(formula.right if formula.left else _EVERY, [], other, context)
-        return expand(own, []), right
+        return expand(own, []), None
     if not formula.left:
         return expand(formula.right, []), None
     if DOT not in tokens_of(formula.left):

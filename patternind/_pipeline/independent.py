@@ -74,7 +74,8 @@ def score_by(chunk: Chunk, law: Callable[[Counted, Any], Tails]) -> tuple[Scores
 
 
 def _count(chunk: Chunk, ranks: Ranks | Sequence[Ranks], sets: Sequence[PatternSet]) -> Counted:
-    return count_pairs(ranks, chunk.left, chunk.right, sets, chunk.options.n_jobs, chunk.unordered)
+    pairs, n_jobs = (chunk.left, chunk.right), chunk.options.n_jobs
+    return count_pairs(ranks, *pairs, sets, n_jobs, chunk.unordered, chunk.counts)
 
 
 def _judge(chunk: Chunk, counted: Counted, as_read: Counted) -> NDArray[np.int8]:

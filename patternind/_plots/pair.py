@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,6 +39,7 @@ def plot_outcome(
         raise ValueError(
             f"The {kind} plot is the same for all sets. Use set= with kind='null' or 'direction'."
         )
+    outcome = replace(outcome, sample=outcome.sample.repeated(f"the {kind} plot"))
     split = outcome.account.split if isinstance(outcome.account, InStrata) else None
     if kind == "dependence":
         return plot_dependence(outcome.sample, split, outcome.account.inflation, ax)

@@ -50,7 +50,7 @@ class Outcome:
         ranks = sample.ranks_to_test(options)
         as_read = [sample.x.ranks, sample.y.ranks] if options.ties == "random" else None
         pair = sample.unordered, _LEFT, _RIGHT, options
-        scores, account = score(Chunk(ranks, as_read, *pair, testable=True, fits=(x.fit, y.fit)))
+        scores, account = score(Chunk(ranks, as_read, *pair, True, (x.fit, y.fit), sample.counts))
         if scores.status.item() != Status.TESTED:
             idle = scores.status.item() in (Status.NO_STRATUM, Status.TOO_FEW_ROWS)
             error = NoEvidence if idle else ValueError
@@ -99,7 +99,8 @@ class Outcome:
     def notes(self) -> list[str]:
         """What the user should know about how the columns were read, and whether they suit."""
         x, y = self.sample.x.landmarks, self.sample.y.landmarks
-        notes = x.note, y.note, self.options.design.caution() if self.sample.suspect else None
+        design = self.options.design
+        notes = x.note, y.note, *design.remarks, design.caution() if self.sample.suspect else None
         return list(dict.fromkeys(note for note in notes if note))
 
     @property
@@ -120,7 +121,8 @@ class Outcome:
     def kendall_b(self) -> float:
         """Of two ordered columns."""
         ranks = [self.sample.x.ranks, self.sample.y.ranks]
-        counted = count_pairs(ranks, _LEFT, _RIGHT, [NAMED["kendall"]], self.options.n_jobs)
+        sets, n_jobs = [NAMED["kendall"]], self.options.n_jobs
+        counted = count_pairs(ranks, _LEFT, _RIGHT, sets, n_jobs, counts=self.sample.counts)
         sizes = (margin.ties[:, 1].astype(float) for margin in self.margins)
         pairs = self.sample.nobs * (self.sample.nobs - 1)
         x, y = (1 - size @ (size - 1) / pairs for size in sizes)

@@ -34,6 +34,8 @@ class Chunk:
 
     fits: Sequence[Any] = ()
     """By column: what the design has worked out about it."""
+    counts: NDArray[np.int64] | None = None
+    """How many rows each entry of the ranks stands for. None if each is one."""
 
 
 class Cutter:
@@ -70,6 +72,7 @@ class Cutter:
             position[y],
             replace(options, n_jobs=n_jobs),
             fits=[column.fitted() for column in columns],
+            counts=columns[0].counts,
         )
         return chunk, terms
 

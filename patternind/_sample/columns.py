@@ -46,6 +46,11 @@ class RankedColumn:
     fit: Any = None
     suspect: bool = False
     """As those of a `Column`, but for a sparse one the fit is a function that makes it again."""
+    counts: Any = None
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.ranks) if self.counts is None else int(self.counts.sum())
 
     def fitted(self) -> Any:
         return self.fit() if callable(self.fit) else self.fit
@@ -56,6 +61,8 @@ class RankedColumn:
 
     def has_ties(self) -> bool:
         """Ranks count the rows strictly below, so ties make their sum fall short."""
+        if self.counts is not None and self.counts[np.asarray(self.ranks) >= 0].max(initial=0) > 1:
+            return True
         if isinstance(self.ranks, SparseColumn):
             return len(self.ranks) - len(self.ranks.rows) > 1
         missing = int(np.count_nonzero(self.ranks < 0))
@@ -70,16 +77,21 @@ class RankedColumn:
         keys = np.array(self.ranks, np.int64)
         gaps = keys < 0 if self.has_gaps() else None
         read = self.note, self.values, self.unordered
-        return Column(self.name, keys, gaps, *read, fit=self.fitted(), suspect=self.suspect)
+        found = {"fit": self.fitted(), "suspect": self.suspect, "counts": self.counts}
+        return Column(self.name, keys, gaps, *read, **found)
 
 
-def rank_columns(screen: Screen, design: Design, n_jobs: int | None) -> list[RankedColumn]:
+def rank_columns(screen: Screen, options: Options) -> list[RankedColumn]:
     """Rank every term. One that cannot be ranked counts as missing throughout."""
+    design, n_jobs = options.design, options.n_jobs
     no_ranks = np.full(screen.n_rows, -1, np.int32)
 
     def read(term: int) -> tuple[int, Column | ColumnError]:
         try:
-            return term, within_limit(screen.column(term, dense=bool(design.name)))
+            column = within_limit(screen.column(term, dense=bool(design.name)))
+            if screen.is_by_dot(term):
+                _leave_out_if_refused(column, options)
+            return term, column
         except ColumnError as error:
             return term, error
 
@@ -90,7 +102,8 @@ def rank_columns(screen: Screen, design: Design, n_jobs: int | None) -> list[Ran
                 return _ranked(screen.labels[term], design.prepare(column), design)
             except ColumnError as error:
                 column = error
-        return RankedColumn(screen.labels[term], screen.names[term], no_ranks, problem=str(column))
+        names = screen.labels[term], screen.names[term]
+        return RankedColumn(*names, no_ranks, problem=str(column), counts=screen.counts)
 
     terms = range(len(screen.labels))
     step = max(thread_count(n_jobs), _VALUES_AT_A_TIME // max(screen.n_rows, 1))
@@ -100,6 +113,23 @@ def rank_columns(screen: Screen, design: Design, n_jobs: int | None) -> list[Ran
         read_already = [read(term) for term in terms[start : start + step]]
         columns += map_columns(to_ranks, read_already, screen.n_rows, n_jobs)
     return columns
+
+
+def _leave_out_if_refused(column: Column, options: Options) -> None:
+    """Words, dates as text and intervals do not stop a screen that did not ask for them."""
+    times_as_text = column.from_text and column.kind != "numbers"
+    if not (column.unordered or times_as_text or column.kind == "intervals"):
+        return
+    if options.missing == "raise" and column.missing is not None:
+        cause = "has missing values, and missing='raise'"
+    elif options.ties == "raise" and not column.unordered:
+        ranks = rank(column.keys, column.missing)
+        if not RankedColumn("", "", ranks, counts=column.counts).has_ties():
+            return
+        cause = "has ties, and ties='raise'"
+    else:
+        return
+    raise ColumnError(f"{cite(column.name)} {cause}. It was left out, as only '.' named it.")
 
 
 def _ranked(label: Any, column: Column, design: Design) -> RankedColumn:
@@ -117,7 +147,7 @@ def _ranked(label: Any, column: Column, design: Design) -> RankedColumn:
     problem = None if highest > 0 else sentences(f"{cite(column.name)} {state}.", column.note)
     read = values, column.note, problem, column.unordered
     suspect = column.suspect or design.suspects(ranks)
-    return RankedColumn(label, column.name, ranks, *read, fit, suspect)
+    return RankedColumn(label, column.name, ranks, *read, fit, suspect, column.counts)
 
 
 def _fit_again(values: SparseColumn, design: Design) -> Any:

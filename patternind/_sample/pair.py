@@ -6,12 +6,13 @@ import numpy as np
 
 from patternind._design import Design
 from patternind._input import Column, spread
+from patternind._input.tables.weights import require_rows
 from patternind._margins import Margin
 from patternind._options import Options
 from patternind._quoting import abridge, cite
 from patternind._sample.columns import map_columns, ranks_to_test, within_limit
 from patternind._sample.needs import Needs, NoEvidence, Status
-from patternind._sample.ranks import Ranks, rank
+from patternind._sample.ranks import Ranks, rank, repeat_ranks
 from patternind._types import Indices, Mask
 
 _LANDMARKS = 256
@@ -50,10 +51,12 @@ class Sample:
     x: Side
     y: Side
     nobs: int
+    counts: Indices | None = None
+    """How many rows each entry of the ranks stands for. None if each is one."""
 
     @property
     def n_dropped(self) -> int:
-        return len(self.x.ranks) - self.nobs
+        return (len(self.x.ranks) if self.counts is None else int(self.counts.sum())) - self.nobs
 
     @property
     def unordered(self) -> tuple[bool, bool]:
@@ -71,8 +74,20 @@ class Sample:
 
     def margin(self, side: Side) -> Margin:
         """The tie classes of a side over the complete rows, before any breaking of ties."""
-        sizes = np.bincount(side.ranks[self.complete()])
+        rows = self.complete()
+        sizes = np.bincount(side.ranks[rows], None if self.counts is None else self.counts[rows])
         return (Margin.of_categories if side.unordered else Margin.from_sizes)(sizes[sizes > 0])
+
+    def repeated(self, what: str) -> "Sample":
+        """With an entry for each row, for `what` needs that."""
+        if (counts := self.counts) is None:
+            return self
+        require_rows(int(counts.sum()), what)
+        x, y = (
+            Side(repeat_ranks(s.ranks, counts), counts.cumsum()[s.landmark_rows] - 1, s.landmarks)
+            for s in (self.x, self.y)
+        )
+        return Sample(x, y, self.nobs)
 
     def ranks_to_test(self, options: Options) -> list[Ranks]:
         """The ranks, with their ties broken if the options say so: the same way on every call."""
@@ -95,7 +110,9 @@ def read_sample(x: Column, y: Column, options: Options, needs: Needs | None = No
     left, right = map_columns(
         lambda c: _read_side(c, rows, dropped, options.design), [x, y], total, options.n_jobs
     )
-    sample = Sample(left, right, nobs)
+    if x.counts is not None:
+        nobs = int(x.counts.sum(where=True if dropped is None else ~dropped))
+    sample = Sample(left, right, nobs, x.counts)
 
     ordered = [side for side in (left, right) if not side.unordered]
     tied = [side for side in ordered if needs.untied and sample.margin(side).n_tied]
@@ -133,9 +150,8 @@ def _read_side(column: Column, rows: Indices, dropped: Mask | None, design: Desi
             rows = np.concatenate([rows, [usable.view(np.uint32).argmin(), usable.argmax()]])
     keys, values = column.keys[rows], column.values[rows]
     suspect = column.suspect or design.suspects(ranks)
-    return Side(
-        ranks, rows, replace(column, keys=keys, missing=None, values=values, suspect=suspect)
-    )
+    few = {"keys": keys, "values": values, "missing": None, "measures": None, "counts": None}
+    return Side(ranks, rows, replace(column, **few, suspect=suspect))
 
 
 def _one_of_each(codes: Indices, usable: Mask) -> Indices:
@@ -152,6 +168,13 @@ def refuse_missing(column: Column) -> None:
             f"{len(column.keys):,} rows, first at position {np.argmax(column.missing)}, and "
             "missing='raise'. Fill those values, or pass missing='drop' to leave the rows out."
         )
+
+
+def refuse_empty(column: Column, use: str) -> None:
+    if not len(column.keys):
+        raise ValueError("The data has no rows. Check the filter or the query that made it.")
+    if column.missing is not None and column.missing.all():
+        raise ValueError(f"{cite(column.name)} has no values, so it cannot {use}.")
 
 
 def _too_few(x: Column, y: Column, nobs: int, needs: Needs) -> str:

@@ -31,6 +31,12 @@ def rank_sparse(keys: SparseColumn) -> SparseColumn:
     return SparseColumn(rows, ranks, len(keys), len(rows) - np.count_nonzero(positive))
 
 
+def repeat_ranks(ranks: Ranks, counts: NDArray[np.integer]) -> Ranks:
+    """The ranks of the column that has each row so often."""
+    sizes = np.bincount(ranks + 1, counts)[1:]
+    return np.append(sizes.cumsum() - sizes, -1).astype(np.int32)[ranks].repeat(counts)
+
+
 def compressed(ranks: Ranks) -> AnyRanks:
     """Without the rows of its commonest value, if they are most of them."""
     sizes = np.bincount(ranks + 1, minlength=2)[1:]

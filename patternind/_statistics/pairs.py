@@ -12,6 +12,7 @@ from patternind._machine.threads import map_threads, thread_count
 from patternind._margins import Margins
 from patternind._sample.ranks import Ranks, for_counter
 from patternind._sets import PatternSet
+from patternind._statistics.cells import count_cells
 from patternind._statistics.counted import Counted
 from patternind._statistics.job import LONG, Job, count_in_stages
 from patternind._statistics.sparse import count_sparse, stored_rows
@@ -27,12 +28,17 @@ def count_pairs(
     sets: Sequence[PatternSet],
     n_jobs: int | None = None,
     unordered: Sequence[bool] = (),
+    counts: NDArray[np.int64] | None = None,
 ) -> Counted:
     """Count column ``left[k]`` of ``ranks`` against ``right[k]``, on the rows that both have.
 
-    `unordered` says, by column, whose ranks only tell categories apart.
+    `unordered` says, by column, whose ranks only tell categories apart. `counts` says how many
+    rows each entry stands for.
     """
     sides = np.array([left, right], np.int64)  # a copy, so contiguous and aligned
+    if counts is not None:
+        each = [_count_repeated(ranks, pair, sets, n_jobs, unordered, counts) for pair in sides.T]
+        return Counted.join(each, list(np.arange(len(each))[:, None]))
     dense = isinstance(ranks, np.ndarray) or all(isinstance(own, np.ndarray) for own in ranks)
     if dense and not any(unordered):
         return _count_ordered(ranks, sides, sets, n_jobs)
@@ -47,6 +53,21 @@ def count_pairs(
     pairs = {k: np.flatnonzero(route == k) for k in np.unique(route)}
     parts = [routes[k](sides.take(own, axis=1)) for k, own in pairs.items()]
     return Counted.join(parts, list(pairs.values())) if len(parts) > 1 else parts[0]
+
+
+def _count_repeated(
+    ranks: Ranks | Sequence[Ranks],
+    pair: NDArray[np.int64],
+    sets: Sequence[PatternSet],
+    n_jobs: int | None,
+    unordered: Sequence[bool],
+    counts: NDArray[np.int64],
+) -> Counted:
+    x, y = (np.asarray(ranks[column]) for column in pair)
+    free = (unordered[pair[0]], unordered[pair[1]]) if len(unordered) else (False, False)
+    return count_cells(
+        x, y, counts, free, sets, lambda rows: count_pairs(rows, [0], [1], sets, n_jobs, free)
+    )
 
 
 def _count_ordered(

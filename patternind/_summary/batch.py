@@ -60,7 +60,7 @@ def _data(findings: Findings) -> Facts:
     return Facts(
         [
             ("No. Columns", f"{len(findings.columns):,}"),
-            ("No. Rows", f"{len(findings.columns[0].ranks):,}"),
+            ("No. Rows", f"{findings.columns[0].n_rows:,}"),
             ("Rows used per pair", " to ".join(f"{count:,}" for count in span) or "none"),
         ],
         [
@@ -183,7 +183,7 @@ def _data_notes(findings: Findings) -> Iterator[str]:
             yield "With ties, a statistic is its mean over all the ways of breaking them."
             if any(pattern_set.two_sided for pattern_set in findings.options.sets):
                 yield "For 'kendall' that is tau-a, whereas SciPy and pandas give tau-b."
-    yield from findings.options.design.notes()
+    yield from (*findings.options.design.remarks, *findings.options.design.notes())
     if count := findings.tally.suspect:
         yield f"For {_pairs(count)}: {findings.options.design.caution()}"
     readings = [column.note for column in findings.columns if column.note]

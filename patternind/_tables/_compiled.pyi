@@ -14,6 +14,7 @@ def sorted_table(x_sizes: _Longs, y_sizes: _Longs, weights: Floats) -> Floats: .
 def count_categories(
     x: _Ints, y: _Ints, both: bool, with_cycle: bool, stop: _Ints
 ) -> tuple[Floats, _Longs, _Longs]: ...
+def count_table(counts: _Ints, with_cycle: bool, unordered: int) -> Floats: ...
 def every_table(
     x_sizes: _Longs, y_sizes: _Longs, weights: Floats, bound: int, stop: _Ints, unordered: int = 0
 ) -> tuple[Floats, Floats]: ...
@@ -25,6 +26,7 @@ def draw_tables(
     out: Floats,
     unordered: int = 0,
     products: tuple[Floats, Floats, Floats] | None = None,
+    stop: _Ints | None = None,
 ) -> None: ...
 
 class TiltedTables:

@@ -41,13 +41,20 @@ cdef inline void pick_rows(
 
 
 def draw_tables(
-    x_sizes, y_sizes, weights, uint64_t seed, double[:, ::1] out, unordered=0, products=None
+    x_sizes,
+    y_sizes,
+    weights,
+    uint64_t seed,
+    double[:, ::1] out,
+    unordered=0,
+    products=None,
+    const int32_t[::1] stop=None,
 ):
     """Fill ``out``, sets by draws, with the statistics of random tables.
 
     Each draw takes the size of its overlap from its own slice of that law, which lessens the noise.
     ``products`` is features of x and of y by class, and an array by draw. To that it adds their
-    outer products, summed over the overlap.
+    outer products, summed over the overlap. It returns early once ``stop`` is raised.
     """
     cdef const double[:, ::1] left, right
     cdef double[:, :, ::1] sums = None
@@ -60,8 +67,13 @@ def draw_tables(
     )
     cdef uint64_t state = next_random(&seed)
     cdef double share
+    cdef volatile const int32_t *stopped = NULL if stop is None else &stop[0]
+    if unordered:
+        table.categories.stopped = stopped
     with nogil:
         for draw in range(out.shape[1]):
+            if stopped and stopped[0]:
+                break
             share = (draw + random_share(&state)) / out.shape[1] * law[law.shape[0] - 1]
             overlap, width = 0, law.shape[0]
             while width > 1:

@@ -49,3 +49,16 @@ def count_categories(
         with nogil:
             categories.write(cells, found, &base[0])
     return base_array, x_array, y_array
+
+
+def count_table(counts, bint with_cycle, int unordered):
+    """The base statistics of a contingency table that has five rows or more, and no empty line."""
+    weights, base_array = np.eye(N_BASE), np.empty(N_BASE)
+    weights[[SET_C, SET_F]] *= with_cycle
+    sizes = [counts.sum(axis, dtype=np.int64) for axis in (1, 0)]
+    cdef Table table = Table(sizes[0], sizes[1], weights, unordered, False)
+    cdef double[::1] base = base_array
+    table.counts = counts.flatten()
+    with nogil:
+        table.count_cells(&base[0], 1)
+    return base_array

@@ -32,7 +32,7 @@ cdef class Side:
     cdef Line *lines
     cdef object memory
 
-    def __init__(self, const int64_t[::1] sizes, bint unordered):
+    def __init__(self, const int64_t[::1] sizes, bint unordered, bint with_rows):
         cdef Py_ssize_t c, i, row = 0
         self.classes, self.modal, self.unordered = sizes.shape[0], 0, unordered
         self.below = np.zeros(self.classes + 1, np.int64)
@@ -41,8 +41,8 @@ cdef class Side:
             if sizes[c] > sizes[self.modal]:
                 self.modal = c
         self.nobs = self.below[self.classes]
-        self.pool = np.empty(self.nobs - sizes[self.modal], np.int32)
-        for c in range(self.classes):
+        self.pool = np.empty((self.nobs - sizes[self.modal]) * with_rows, np.int32)
+        for c in range(self.classes * with_rows):
             for i in range(sizes[c] if c != self.modal else 0):
                 self.pool[row] = c
                 row += 1

@@ -9,7 +9,8 @@ cdef struct Balance:  # of the rows to the left of an x line, less those to the 
 cdef class Table:
     """Counts tables with two given margins, on one thread at a time.
 
-    `unordered` is the number of sides without an order. If there is one, it is y.
+    `unordered` is the number of sides without an order. If there is one, it is y. Unless it is
+    made `with_rows`, it takes no memory for them, and can only `count_cells`.
     """
 
     cdef Side x, y
@@ -27,9 +28,12 @@ cdef class Table:
     cdef int64_t *centred
     cdef list memory
 
-    def __init__(self, x_sizes, y_sizes, const double[:, ::1] weights, int unordered=0):
+    def __init__(
+        self, x_sizes, y_sizes, const double[:, ::1] weights, int unordered=0, bint with_rows=True
+    ):
         cdef Py_ssize_t s
-        self.x, self.y = Side(x_sizes, unordered == 2), Side(y_sizes, unordered > 0)
+        self.x = Side(x_sizes, unordered == 2, with_rows)
+        self.y = Side(y_sizes, unordered > 0, with_rows)
         self.nobs, self.weights = self.x.nobs, weights
         for s in range(weights.shape[0]):
             self.with_cycle |= weights[s, SET_C] != 0 or weights[s, SET_F] != 0
@@ -38,7 +42,7 @@ cdef class Table:
             self.categories = Categories(y_sizes, unordered == 2, self.with_cycle)
         cdef Py_ssize_t most = min(self.x.pool.shape[0], self.y.pool.shape[0])
         self.x_rows, self.y_rows, self.by_y, self.by_both = np.empty((4, most + 1), np.int32)
-        self.small = self.x.classes * self.y.classes <= 64
+        self.small = self.x.classes * self.y.classes <= 64 or not with_rows
         self.capacity = -1
         if self.small:
             self.keep_classes()

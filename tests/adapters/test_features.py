@@ -118,3 +118,20 @@ def test_a_target_may_be_one_column():
 def test_a_bad_target_is_refused(score, y, message):
     with pytest.raises(ValueError, match=message):
         score(pd.DataFrame(X), y)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [np.ma.array(Y // 2, mask=np.arange(300) < 5), np.append([" "] * 5, LABELS[5:])],
+    ids=["masked", "blank"],
+)
+def test_gaps_in_labels_are_no_classes(labels):
+    with pytest.raises(ValueError, match="y is missing in 5 of 300 rows"):
+        pattern_classif(X, labels)
+
+
+def test_an_ordered_target_keeps_its_order_in_a_frame():
+    grades = pd.qcut(Y, 4, labels=["low", "fair", "good", "high"])
+    expected = pattern_regression(X, grades.codes)
+    for target in (pd.DataFrame({"y": grades}), grades.codes[:, None].tolist()):
+        np.testing.assert_array_equal(pattern_regression(X, target), expected)

@@ -174,3 +174,15 @@ causal_learn_test()
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "pip install -U causal-learn" in done.stderr.splitlines()[-1]
+
+
+def test_pgmpy_takes_an_array():
+    found = search(DATA.to_numpy()).fit(DATA.to_numpy()).causal_graph_.edges()
+    assert sorted(found) == [("x0", "x2"), ("x1", "x2"), ("x2", "x3")]
+
+
+def test_pgmpy_may_ask_for_the_numbers():
+    test, res = pgmpy_test(DATA), pattern_test(DATA, "a ~ d | c")
+    found = test(X="a", Y="d", Z=["c"], data=DATA, boolean=False)
+    assert found == (res.strength, res.pvalue_combined)
+    assert test("a", "d", ["c"], boolean=True, significance_level=LEVEL) is True

@@ -2,10 +2,14 @@
 
 import _thread
 import threading
+import time
 
 import numpy as np
 import pytest
 
+from patternind import pattern_test
+from patternind._null.counted import joint
+from patternind._null.resampled import draws
 from patternind._sets import resolve_sets
 from patternind._statistics import count_pairs, job
 from tests.counter.harness import ranks
@@ -38,3 +42,37 @@ def test_a_raised_flag_leaves_the_work_undone(build):
     out = np.zeros((3, 7))
     counter.count_shuffles(x, y, 1, 0, out)
     assert not out.any()
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_an_interrupt_stops_the_permutations_of_categories(monkeypatch, n_jobs):
+    pieces, draw_tables = [], draws.draw_tables
+    together = threading.Barrier(n_jobs, _thread.interrupt_main, timeout=30)
+
+    def interrupted(*arguments, stop):
+        pieces.append(stop)
+        together.wait()  # which also shows that so many threads draw
+        while not stop[0]:
+            time.sleep(0.01)
+        (out := arguments[4])[:] = 0
+        draw_tables(*arguments, stop=stop)
+        pieces.append(out.any())
+
+    monkeypatch.setattr(draws, "draw_tables", interrupted)
+    x, y = np.random.default_rng(1).random((2, 100_000))
+    with pytest.raises(KeyboardInterrupt):
+        pattern_test({"x": x // 0.2, "y": y}, "C(x) ~ y", method="permutation", n_jobs=n_jobs)
+    for thread in threading.enumerate():
+        if thread.name == "patternind":
+            thread.join()
+    assert pieces[n_jobs:] == [False] * n_jobs
+
+
+def test_the_permutations_of_categories_do_not_depend_on_the_threads():
+    x, y = np.random.default_rng(1).random((2, 20_000))
+    options = {"method": "permutation", "n_resamples": 999, "rng": 0}
+    found = []
+    for n_jobs in (1, 2):
+        joint._kept_law.cache_clear()
+        found.append(pattern_test({"x": x // 0.2, "y": y}, "C(x) ~ y", n_jobs=n_jobs, **options))
+    assert found[0].pvalue.equals(found[1].pvalue)

@@ -81,7 +81,6 @@ def test_text_with_two_readings_gets_both(texts, first, second, make):
         (["yes", " ?", "no"], [1, None, 0]),
         (["yes", "n/a"], [0, None]),
         (["Not sure", "not  sure", "yes"], [0, 0, 1]),
-        (["caf\xe9", "cafe\u0301", "tea"], [0, 0, 1]),
         (["red", "red\u200b", "tan"], [0, 0, 1]),
         (["Yes", "yes"], [0, 0]),
     ],

@@ -68,7 +68,7 @@ class Series(_Linked):
     condition = " as series, at every lag"
 
     def __init__(
-        self, source: str, order: Indices | None, times: Floats | None, missing: Mask | None
+        self, source: str, order: Indices | None, times: np.ndarray | None, missing: Mask | None
     ) -> None:
         """`order` lists the rows that have a time, and `times` rises with it. None is as given."""
         super().__init__("time=", source, missing)
@@ -80,7 +80,11 @@ class Series(_Linked):
             rows = np.flatnonzero(used)
             return rows, _on_grid(np.diff(rows))
         kept = used[self._order]
-        return self._order[kept], _on_grid(np.diff(self._times[kept]))
+        with np.errstate(over="ignore"):
+            intervals = np.diff(self._times[kept])
+        if intervals.dtype.kind != "f":  # a difference of integers is exact if read as unsigned
+            intervals = intervals.view(np.uint64)
+        return self._order[kept], _on_grid(intervals.astype(float).clip(1e-150, 1e150))
 
     def prepare(self, column: Column) -> Column:
         column = super().prepare(column)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from patternind._designs.linked.design import Clusters, Series, Unchecked
-from patternind._input import Column, Table
-from patternind._input.arrays import as_array
-from patternind._input.keys import to_column
+from patternind._input import Column, ColumnError, Counts, Table, spread, warn_of
+from patternind._input.keys import numbers_of, to_column
 from patternind._input.origin import Origin
+from patternind._input.text.times import is_time
 from patternind._options import Options
 from patternind._quoting import abridge, cite
-from patternind._sample.pair import refuse_missing
+from patternind._sample.pair import refuse_empty, refuse_missing
+
+_TIMES = ("dates", "periods", "durations")
+_LABELS_SEEN = 8
 
 
 def linking(table: Table, time: Any, groups: Any, freq_weights: Any, options: Options) -> Options:
@@ -26,12 +31,28 @@ def linking(table: Table, time: Any, groups: Any, freq_weights: Any, options: Op
         if freq_weights is not None:  # the copies of a row are neighbours
             return options
         index = table.index
-        dated = _has_dates(index) and (
+        dated = _may_have_dates(index) and (
             index.is_monotonic_increasing or index.is_monotonic_decreasing
         )
-        return replace(options, design=Unchecked(dated=dated))
+        return replace(options, design=Unchecked(dated=dated and _has_dates(index)))
     _check(time, groups, freq_weights, options)
     design = _clusters(table, groups, options) if time is None else _series(table, time, options)
+    return replace(options, design=design)
+
+
+def counting(table: Table, freq_weights: Any, options: Options) -> Counts | None:
+    if freq_weights is None:
+        return None
+    return Counts(table, freq_weights, "ties='random'" if options.ties == "random" else None)
+
+
+def with_doubts_on(counts: Counts | None, options: Options, stacklevel: int) -> Options:
+    """Once the columns have been read."""
+    if counts is None:
+        return options
+    warn_of([doubt := counts.doubt()], stacklevel + 1)
+    design = copy(options.design)
+    design.remarks += tuple(filter(None, [doubt, counts.note]))
     return replace(options, design=design)
 
 
@@ -62,14 +83,14 @@ def _check(time: Any, groups: Any, freq_weights: Any, options: Options) -> None:
 
 
 def _series(table: Table, time: Any, options: Options) -> Series:
-    if time is True:
-        dates = next((level for level in _levels(table.index) if _has_dates(level)), None)
-        if dates is None:
-            return Series("the rows", None, None, None)
-        source, column = "the index", to_column(dates, Origin("index", "pandas"))
+    if time is not True:
+        source, column = str(time), table.describing("time", time)
+    elif (dates := next(filter(_has_dates, table.levels), None)) is not None:
+        source, column = "the index", to_column(dates, Origin("index", ""))
     else:
-        source, values = str(time), _named(table, time, "time")
-        column = to_column(values, Origin(source, table.library))
+        design = Series("the rows", None, None, None)
+        design.remarks = tuple(filter(None, map(_unread_dates, table.levels)))
+        return design
     if column.unordered:
         raise ValueError(
             f"time= needs dates or numbers, and {cite(column.name)} has unordered categories. "
@@ -89,56 +110,52 @@ def _series(table: Table, time: Any, options: Options) -> Series:
         )
     if np.isinf(keys).any():
         raise ValueError(f"time= needs finite times, and {cite(column.name)} has an infinite one.")
-    elapsed = keys - keys[:1]  # of integers, exact if read as unsigned
-    times = elapsed if keys.dtype.kind == "f" else elapsed.view(np.uint64).astype(float)
-    return Series(source, order, times, column.missing)
+    table.sequence = order if (order[1:] < order[:-1]).any() else None
+    design = Series(source, order, numbers_of(column)[order], column.missing)
+    design.remarks = tuple(filter(None, [column.warning]))
+    return design
 
 
 def _clusters(table: Table, groups: Any, options: Options) -> Clusters:
-    name = str(groups)
-    values = as_array(_named(table, groups, "groups"), name)
-    try:
-        codes, labels = pd.factorize(pd.Series(values))
-    except TypeError:
-        raise ValueError(
-            f"groups= needs labels, such as text, and {cite(name)} has others."
-        ) from None
-    missing = codes < 0
-    _check_gaps(Column(name, codes, missing if missing.any() else None, None, None), options)
+    column = table.describing("groups", groups, labels=True)
+    _check_gaps(column, options)
+    rows = slice(None) if column.missing is None else ~column.missing
+    codes = np.full(len(column.keys), -1)
+    labels, codes[rows] = np.unique(column.keys[rows], return_inverse=True)
     if len(labels) < 2:
         raise ValueError(
-            f"groups= needs many clusters, and {cite(name)} makes {len(labels)}. "
+            f"groups= needs many clusters, and {cite(column.name)} makes {len(labels)}. "
             "For the rows of one subject over time, use time=."
         )
-    return Clusters(name, codes)
-
-
-def _named(table: Table, name: Any, argument: str) -> Any:
-    """The values of a column, or else of a level of the index."""
-    if isinstance(name, bool) or not isinstance(name, str | int | np.integer):
-        raise TypeError(
-            f"{argument} must be the name of one column, not {type(name).__name__}. "
-            "Add the values to the data as a column."
-        )
-    if not table.find(str(name)):
-        for level in _levels(table.index):
-            if level.name == name:
-                return level
-    return table.set_aside(table.locate(str(name)))
+    design = Clusters(column.name, codes)
+    design.remarks = tuple(filter(None, [column.note]))
+    return design
 
 
 def _check_gaps(column: Column, options: Options) -> None:
     if options.missing == "raise":
         refuse_missing(column)
-    if column.missing is not None and column.missing.all():
-        raise ValueError(f"{cite(column.name)} has no values, so it cannot arrange the rows.")
+    refuse_empty(column, "arrange the rows")
 
 
-def _levels(index: pd.Index | None) -> list[pd.Index]:
-    return [] if index is None else [index.get_level_values(k) for k in range(index.nlevels)]
+def _may_have_dates(index: pd.Index | None) -> bool:
+    return index is not None and index.nlevels == 1 and index.dtype.kind not in "biuf"
 
 
-def _has_dates(index: Any) -> bool:
-    if index is None or isinstance(index, pd.RangeIndex):
-        return False
-    return index.inferred_type in ("datetime64", "datetime", "date", "period", "timedelta64")
+def _has_dates(level: pd.Index) -> bool:
+    """By a few of its labels."""
+    if _may_have_dates(level):
+        with suppress(ColumnError):
+            seen = level[spread(len(level), _LABELS_SEEN)]
+            return to_column(seen, Origin("index", "")).kind in _TIMES
+    return False
+
+
+def _unread_dates(level: pd.Index) -> str | None:
+    seen = level[spread(len(level), _LABELS_SEEN)]
+    if not all(isinstance(label, str) and is_time(label) for label in seen):
+        return None
+    return (
+        "The index looks like dates, but not in a form with one meaning, so time=True took the "
+        "order of the rows. To use the dates, convert it with pd.to_datetime and their format."
+    )

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from patternind._design import Design
 from patternind._designs.strata import fit as fitting
@@ -14,9 +13,10 @@ from patternind._designs.strata.cells import cross, cut
 from patternind._designs.strata.fit import Fit, Kept, Regressed
 from patternind._designs.strata.smoother import Smoother
 from patternind._input import Column
+from patternind._input.keys import numbers_of
 from patternind._options import Options
 from patternind._quoting import abridge, cite
-from patternind._sample.pair import refuse_missing
+from patternind._sample.pair import refuse_empty, refuse_missing
 from patternind._sample.ranks import Ranks, rank
 from patternind._types import Indices
 
@@ -44,7 +44,7 @@ class Strata(Design):
         for column in given:
             absent |= False if column.missing is None else column.missing
         self.gaps = Column("|", absent, absent if absent.any() else None, None, None)
-        self.given = [replace(c, keys=c.keys.copy(), values=c.values.copy()) for c in given]
+        self.given = [replace(c, keys=numbers_of(c).copy(), values=c.values.copy()) for c in given]
         self.ranks = [rank(column.keys, absent) for column in given]
         self.continuous = [k for k, c in enumerate(given) if _is_continuous(c, self.ranks[k])]
         if len(self.continuous) > _MOST_CONTINUOUS:
@@ -136,7 +136,7 @@ class Strata(Design):
         if column.unordered or not fitting.has_light_ties(ranks[rows]):
             found[:, rows] = fitting.fitted(smoother, ranks[rows], column.unordered)
             return Kept(found[1].copy(), rank(found[1], ranks < 0), (found[0] - found[1]) ** 2)
-        found[0, rows] = fitting.residuals(smoother, column.keys[rows], ranks[rows])
+        found[0, rows] = fitting.residuals(smoother, numbers_of(column)[rows], ranks[rows])
         return Regressed(rank(found[0], ranks < 0))
 
 
@@ -161,12 +161,11 @@ def _check(given: Sequence[Column], options: Options) -> None:
     for column in given:
         if options.missing == "raise":
             refuse_missing(column)
-        if column.missing is not None and column.missing.all():
-            raise ValueError(f"{cite(column.name)} has no values, so it cannot be held fixed.")
+        refuse_empty(column, "be held fixed")
 
 
 def _is_continuous(column: Column, ranks: Ranks) -> bool:
-    if column.unordered or isinstance(column.values, pd.Categorical):
+    if not column.kind:
         return False
     sizes = np.bincount(ranks + 1)[1:]
     return bool(np.count_nonzero(sizes) > max(min(_FEW_VALUES, sizes.sum() / 2), 2))

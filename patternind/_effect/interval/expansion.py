@@ -66,26 +66,31 @@ class _Ratio:
         return of_pair / math.sqrt(x * y) - self.value / 2 * (of_x / x + of_y / y)
 
 
-def expand(x: Ranks, y: Ranks, margins: tuple[Margin, Margin], square: float) -> Expansion:
-    """From the ranks of the complete rows, their margins, and the square of their strength."""
+def expand(
+    x: Ranks, y: Ranks, margins: tuple[Margin, Margin], square: float, rows: Indices | None = None
+) -> Expansion:
+    """From the ranks of the complete rows, their margins, and the square of their strength.
+
+    `rows` says how many each entry stands for.
+    """
     if margins[1].unordered and not margins[0].unordered:
-        return expand(y, x, (margins[1], margins[0]), square)
-    nobs, both = len(x), Margins.of(margins)
+        return expand(y, x, (margins[1], margins[0]), square, rows)
+    nobs, both = margins[0].nobs, Margins.of(margins)
     ratio = _Ratio(square, ceilings(both), nobs, margins[0].unordered)
     # The table is to take less time than the rows.
     groups = int(np.clip(math.sqrt(nobs) / 4, *_FINE_GROUPS))
     if ratio.unordered:
         groups = int(np.clip(max(nobs, groups**2) / margins[0].n_distinct, _COARSE_GROUPS, groups))
     x_group, y_group = (
-        _group_rows(ranks, nobs if margin.unordered else groups)
+        _group_rows(ranks, nobs if margin.unordered else groups, rows)
         for ranks, margin in zip((x, y), margins, strict=True)
     )
     shape = int(x_group.max()) + 1, int(y_group.max()) + 1
     cells = x_group * shape[1] + y_group
     if margins[1].unordered:
-        weight, slopes = _of_two_groupings(cells, shape[1], ratio)
+        weight, slopes = _of_two_groupings(cells, shape[1], ratio, rows)
     else:
-        counts = np.bincount(cells, minlength=math.prod(shape)).reshape(shape)
+        counts = np.bincount(cells, rows, math.prod(shape)).reshape(shape)
         weight = counts / nobs
         slopes = ratio.slopes(weight)
     # A row moves a mean over sets of four by a little more than its derivative says.
@@ -105,14 +110,15 @@ def null_variance(margins: Margins) -> float:
     return float(margins.nobs[0] ** 2 * variance / ceilings(margins).prod())
 
 
-def _group_rows(ranks: Ranks, most: int) -> NDArray[np.int32]:
-    return merge_classes(np.bincount(ranks), most).astype(np.int32)[ranks]
+def _group_rows(ranks: Ranks, most: int, rows: Indices | None) -> NDArray[np.int32]:
+    return merge_classes(np.bincount(ranks, rows), most).astype(np.int32)[ranks]
 
 
 def _of_two_groupings(
-    cells: NDArray[np.integer], width: int, ratio: _Ratio
+    cells: NDArray[np.integer], width: int, ratio: _Ratio, rows: Indices | None
 ) -> tuple[Floats, Floats]:
-    cells, counts = np.unique(cells, return_counts=True)
+    cells, which = np.unique(cells, return_inverse=True)
+    counts = np.bincount(which, rows)
     (x, y), weight, own = np.divmod(cells, width), counts / ratio.nobs, 1 / ratio.nobs
     shares = (np.bincount(side, counts)[:, None] / ratio.nobs for side in (x, y))
     of_x, of_y = (influence.of_unordered_ceiling(share, own).ravel() for share in shares)

@@ -41,7 +41,9 @@ def confidence_interval(
     if math.isnan(strength):
         return Interval(math.nan, math.nan)
     nobs, complete = sample.nobs, sample.complete()
-    expansion = expand(sample.x.ranks[complete], sample.y.ranks[complete], margins, strength**2)
+    x, y = sample.x.ranks[complete], sample.y.ranks[complete]
+    rows = None if sample.counts is None else sample.counts[complete]
+    expansion = expand(x, y, margins, strength**2, rows)
     at_zero = null_variance(Margins.of(margins))
     low, high = np.sqrt(
         _limits(expansion, at_zero, nobs * strength**2, nobs, alpha) / nobs

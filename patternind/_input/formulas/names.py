@@ -48,6 +48,8 @@ class Binder(ast.NodeTransformer):
         Whether the term is ``C(...)``. The code is then that of its argument.
     argument
         The term as the argument of another call, without an outer ``I`` or ``C``.
+    by_row
+        Whether each value surely follows from its own row alone.
     """
 
     def __init__(self, text: str, table: Table, context: Mapping[str, Any]) -> None:
@@ -55,7 +57,7 @@ class Binder(ast.NodeTransformer):
         source = STRING_OR_BACKTICKS.sub(lambda m: m[1] or f"Q({m[2]!r})", text)
         self._lines = source.encode().splitlines()
         self._local: frozenset[str] = frozenset()
-        self._compared = False
+        self._compared, self.by_row = False, True
         self.columns: dict[str, int] = {}
         self.objects: dict[str, Any] = {}
         self.variables: dict[str, Any] = {}
@@ -69,6 +71,11 @@ class Binder(ast.NodeTransformer):
         tree = ast.fix_missing_locations(self.visit(tree))
         self.is_one_column = isinstance(tree.body, ast.Name) and tree.body.id in self.columns
         self.code = compile(tree, "<formula>", "eval")
+
+    def visit(self, node: ast.AST) -> Any:
+        if isinstance(node, ast.Subscript | ast.Lambda | ast.Starred):
+            self.by_row = False
+        return super().visit(node)
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         if node.id in self._local or not isinstance(node.ctx, ast.Load):
@@ -101,6 +108,11 @@ class Binder(ast.NodeTransformer):
             node.func = self._attribute(function)
         else:
             node.func = self.visit(function)
+        called = self.objects.get(getattr(node.func, "id", ""))
+        if isinstance(node.func, ast.Attribute):
+            module = self.objects.get(getattr(node.func.value, "id", ""))
+            called = getattr(module, node.func.attr, None)
+        self.by_row &= called is abs or (isinstance(called, np.ufunc) and not called.signature)
         node.args = [self._widened(argument) for argument in node.args]
         node.keywords = [self.visit(keyword) for keyword in node.keywords]
         return node
@@ -130,7 +142,7 @@ class Binder(ast.NodeTransformer):
         # The first iterable is outside the scope of the loop variables.
         first = node.generators[0]
         iterable, first.iter = self.visit(first.iter), ast.Constant(None)
-        outer = self._local
+        outer, self.by_row = self._local, False
         for loop in node.generators:
             self._local |= {n.id for n in ast.walk(loop.target) if isinstance(n, ast.Name)}
         self.generic_visit(node)
@@ -177,7 +189,7 @@ class Binder(ast.NodeTransformer):
             if isinstance(module, ModuleType) and hasattr(module, node.attr):
                 node.value = self._object(module)  # even beside a column named np or stats
                 return node
-        node.value = self.visit(owner)
+        node.value, self.by_row = self.visit(owner), False
         return node
 
     def _function(self, name: str) -> ast.expr:

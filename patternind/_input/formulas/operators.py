@@ -1,12 +1,17 @@
 """Operators in a term, guarded where pandas would give a wrong column without a word."""
 
 import operator
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
+
+from patternind._input.objects import find_missing
 
 _ARITHMETIC = {
     "Add": operator.add,
@@ -75,12 +80,39 @@ def compare(name: str, left: Any, right: Any) -> Any:
     """A comparison that is missing where an operand is, rather than False."""
     if name not in ("Eq", "NotEq") and (_is_text(left) or _is_text(right)):
         raise TypeError("it compares text alphabetically; convert the column first")
+    if _is_float(left) or _is_float(right):  # the Decimal 0.1 is less than the float
+        left, right = as_floats(left), as_floats(right)
     result = COMPARISONS[name](left, right)
     if isinstance(result, pd.Series):
         missing = np.asarray(pd.isna(left)) | np.asarray(pd.isna(right))
         if missing.any():
             result = result.astype("boolean").mask(np.broadcast_to(missing, result.shape))
     return result
+
+
+def as_floats(value: Any) -> Any:
+    """A column that has Decimals or Fractions as floats, and anything else as it is."""
+    objects = isinstance(value, pd.Series) and value.dtype == object
+    if objects and any(isinstance(item, Decimal | Fraction) for item in value):
+        present = value[~find_missing(value.to_numpy())]
+        if all(isinstance(item, Decimal | Real) for item in present):
+            return value.map(_to_float).astype(np.float64)
+    return value
+
+
+def as_native(column: pd.Series) -> pd.Series:
+    """In a type that NumPy's functions and pandas' ``.dt`` take."""
+    dates = column.dtype == object and infer_dtype(column) in ("date", "datetime")
+    return pd.to_datetime(column) if dates else as_floats(column)
+
+
+def _to_float(number: Any) -> float:
+    missing = not isinstance(number, Decimal | Real) or getattr(number, "is_nan", bool)()
+    return np.nan if missing else float(number)
+
+
+def _is_float(value: Any) -> bool:
+    return isinstance(value, float) or _dtype_kind(value) == "f"
 
 
 def _dtype_kind(value: Any) -> str:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from patternind._input.arrays import as_series, length_of
+from patternind._input.arrays import as_array, as_series, length_of
 from patternind._input.column import Column, ColumnError, sentences, shorten
+from patternind._input.doubts import total_note
 from patternind._input.formulas.names import Binder
+from patternind._input.formulas.operators import as_native
 from patternind._input.formulas.tokens import Token
 from patternind._input.keys import to_column
 from patternind._input.objects import find_missing
@@ -55,17 +57,24 @@ class Computed:
         return self.text
 
     def read(self, table: Table, rows: Rows) -> Column:
-        notes = [self._check_variable(*item, table, rows) for item in self.binder.variables.items()]
-        namespace = dict(self.binder.objects)
-        gaps = {}
+        variables = self.binder.variables.items()
+        notes: list[str | None] = [self._check_variable(*item, table, rows) for item in variables]
+        # What `shift` or `rolling` gives follows the order of the rows, which must be the time's.
+        sequence = None if self.binder.by_row else table.sequence
+        columns, gaps = {}, {}
         infinite = np.zeros(rows.size, bool)
         try:
             for placeholder, i in self.binder.columns.items():
                 name = str(table.labels[i])
-                namespace[placeholder] = as_series(table.values(i), name, rows.labels)
-                gaps[name] = _gaps(namespace[placeholder])
-                infinite |= _infinite(namespace[placeholder])
-            result = eval(self.binder.code, namespace)
+                columns[placeholder] = values = as_series(table.values(i), name, rows.labels)
+                gaps[name] = _gaps(values)
+                infinite |= _infinite(values)
+                notes.append(_total_note(values, gaps[name]) if table.counts is None else None)
+            if sequence is not None:
+                columns = {key: values.iloc[sequence] for key, values in columns.items()}
+                rows = Rows(len(sequence), next(iter(columns.values())).index)
+                notes.append(f"{cite(self.text)} was computed on the rows in order of time.")
+            result = self._evaluate(columns)
         except Exception as error:
             remedy = "Correct it, or compute the values first and add them to the data."
             if "NA is ambiguous" in str(error):
@@ -76,10 +85,24 @@ class Computed:
             ) from as_cause(error)
         self._check_result(result, rows)
         origin = Origin(self.text, "pandas", self.binder.argument, self.binder.as_categories)
-        column = to_column(result, origin)
+        if sequence is not None:  # a row without a time is left out, whatever value it gets
+            positions = np.zeros(len(infinite), np.intp)
+            positions[sequence] = np.arange(len(sequence))
+            result = as_array(result, self.text)[positions]
+        column = to_column(result, origin._replace(counts=table.counts))
         notes += self._filled_notes(column, gaps)
         column.note = sentences(column.note, *notes, self._infinite_note(column, infinite))
         return column
+
+    def _evaluate(self, columns: dict[str, pd.Series]) -> Any:
+        """Decimals and date objects stay exact wherever the term can compute with them."""
+        try:
+            return eval(self.binder.code, self.binder.objects | columns)
+        except (TypeError, AttributeError, ArithmeticError):
+            native = {key: as_native(values) for key, values in columns.items()}
+            if all(native[key] is columns[key] for key in columns):
+                raise
+        return eval(self.binder.code, self.binder.objects | native)
 
     def _infinite_note(self, column: Column, infinite_before: np.ndarray) -> str | None:
         made = _infinite(column.keys) & ~infinite_before
@@ -132,6 +155,21 @@ class Computed:
 
 
 Term = Stored | Computed
+
+
+def needing_rows(tested: list[Term], given: list[Term]) -> str | None:
+    """What cannot work with counts in place of repeated rows, if anything."""
+    for term in tested:
+        if isinstance(term, Computed) and not term.binder.by_row:
+            return f"the term {cite(term.text)}"
+    return "'|'" if given else None
+
+
+def _total_note(values: pd.Series, gaps: np.ndarray) -> str | None:
+    if values.dtype.kind not in "iuf":
+        return None
+    keys = values.to_numpy(np.float64, na_value=np.nan)
+    return total_note(Column(str(values.name), keys, gaps, None, None, kind="numbers"))
 
 
 def _infinite(values: Any) -> np.ndarray | bool:

@@ -29,7 +29,8 @@ def misread_file(names: list[str], library: str, titled: bool = False) -> str | 
     return None
 
 
-def nearest_name(name: str, names: list[str]) -> str:
+def nearest_name(name: str, names: list[str], argument: str = "") -> str:
+    """For a formula, or else for the `argument` that takes a name."""
     # difflib's time is quadratic in the lengths.
     wanted = abridge(name.strip().casefold())
     folded = {abridge(_visible(known).strip().casefold()): known for known in names}
@@ -38,6 +39,8 @@ def nearest_name(name: str, names: list[str]) -> str:
     if not nearest or (len(names) == 1 and misread_file(names, "")):
         return f"Choose from its columns: {listed(names, 8) or 'it has none'}."
     match = folded[nearest[0]]
+    if argument:
+        return f"Did you mean {cite(match)}? Pass {argument}={passage(repr(match))}."
     if match.startswith(_BYTE_ORDER_MARKS):
         return (
             f"Its column {cite(match)} starts with a byte-order mark: decode the file as "

@@ -34,13 +34,15 @@ def as_tables(data: Any, other: Any) -> tuple[Table, Table | None]:
     return table, second
 
 
-def set_shared_aside(table: Table, other: Table, names: list[str]) -> None:
-    """Columns that describe the rows are not tested, if `other` has them too."""
-    for name in names:
-        own, theirs = table.find(name), other.find(name)
-        if len(own) != 1 or len(theirs) != 1 or not isinstance(table.labels[own[0]], str):
+def set_shared_aside(table: Table, other: Table, fixed: list[int]) -> None:
+    """Leave out those of `other`'s columns that describe the rows or are held `fixed`."""
+    labels = {table.labels[position]: table.values(position) for position in fixed}
+    for name, own in (table.described_by | labels).items():
+        if not isinstance(name, str) or len(theirs := other.find(name)) != 1:
             continue
-        values = table.values(own[0]), other.set_aside(theirs[0])
+        if not isinstance(other.labels[theirs[0]], str):  # two matrices share only a number
+            continue
+        values = own, other.set_aside(theirs[0])
         first, second = (as_series(each, name, None).astype(object) for each in values)
         if not first.where(first.notna(), None).equals(second.where(second.notna(), None)):
             raise ValueError(

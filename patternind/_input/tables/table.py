@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from patternind._input.arrays import check_size, length_of
 from patternind._input.column import Column, ColumnError, sentences
+from patternind._input.doubts import total_note
 from patternind._input.keys import to_column
 from patternind._input.origin import Origin, in_code, library_of
 from patternind._input.tables.hints import misread_file, nearest_name
 from patternind._lazy import cached_property
-from patternind._quoting import cite
+from patternind._quoting import cite, passage
 
 
 class Rows(NamedTuple):
@@ -28,11 +30,17 @@ class Table:
     title = "The data"
     lent_index: Any = None
     """That of another table with the same rows."""
+    counts: Any = None
+    """How many rows each stands for. None if each is one."""
+    sequence: Any = None
+    """The rows that have a time, in its order, if that is not the table's."""
 
     def __init__(self, data: Any) -> None:
         self.data = data
         self._positions: dict[str, list[int]] | None = None
         self._aside: list[int] = []
+        self.described_by: dict[str, Any] = {}
+        """The values of the columns and the levels of the index that describe the rows."""
 
     @cached_property
     def labels(self) -> list[Any]:
@@ -48,15 +56,50 @@ class Table:
         """The pandas Index that all the columns have, or None."""
         return self.lent_index
 
-    @property
-    def names_aside(self) -> list[str]:
-        return [str(self.labels[position]) for position in self._aside]
-
     def set_aside(self, position: int) -> Any:
         """The values of a column that describes the rows, and that ``.`` is to leave out."""
         self._aside.append(position)
         self.rows([position])
         return self.values(position)
+
+    @property
+    def levels(self) -> list[pd.Index]:
+        index = self.index
+        return [] if index is None else [index.get_level_values(k) for k in range(index.nlevels)]
+
+    def describing(self, argument: str, name: Any, *, labels: bool = False) -> Column:
+        """Read the column, or else the level of the index, that an argument names."""
+        if isinstance(name, bool) or not isinstance(name, str | int | np.integer):
+            raise TypeError(
+                f"{argument} must be the name of one column, not {type(name).__name__}. "
+                + self._one_name(argument, name)
+            )
+        text, library = str(name), ""
+        levels = [] if self.find(text) else [each for each in self.levels if each.name == name]
+        if levels:
+            values = levels[0]
+        elif self.find(text):
+            position = self.locate(text)
+            values, library = self.set_aside(position), self.library_at(position)
+        else:
+            names = self._names + [each.name for each in self.levels if isinstance(each.name, str)]
+            advice = sentences(nearest_name(text, names, argument), self.misread)
+            raise ValueError(f"{self.title} has no column {cite(text)}. {advice}")
+        self.described_by[text] = values
+        return to_column(values, Origin(text, library, None, labels, labels, not labels))
+
+    def _one_name(self, argument: str, value: Any) -> str:
+        names = list(value) if isinstance(value, list | tuple) else [getattr(value, "name", None)]
+        if not (names and all(isinstance(n, str | int) and self.find(str(n)) for n in names[:9])):
+            return "Add the values to the data as a column."
+        if len(names) == 1:
+            return f"Pass {argument}={passage(repr(names[0]))}."
+        if argument != "groups" or self.library not in ("pandas", "polars"):
+            return "Make one column of them."
+        code = f"data.assign(cluster=data.groupby({names!r}).ngroup().replace(-1, np.nan))"
+        if self.library == "polars":
+            code = f"data.with_columns(cluster=pl.concat_str({names!r}, separator='|'))"
+        return f"For a cluster of each combination, use {passage(code)} and groups='cluster'."
 
     def values(self, position: int) -> Any:
         raise NotImplementedError
@@ -113,7 +156,7 @@ class Table:
         return self.library or library_of(self.values(position))
 
     def origin(self, position: int, name: str) -> Origin:
-        return Origin(name, self.library_at(position), in_code(name))
+        return Origin(name, self.library_at(position), in_code(name), counts=self.counts)
 
     def column(self, position: int, name: str) -> Column:
         """Read a column. Under a misread header, its real name would pass for one of its values."""
@@ -123,6 +166,7 @@ class Table:
             if not self.misread:
                 raise
             raise ColumnError(f"{cite(name)} cannot be ranked. {self.misread}") from None
+        column.note = sentences(column.note, total_note(column))
         if column.note and self.misread:
             column.note = f"{self.misread} {column.note}"
         return column

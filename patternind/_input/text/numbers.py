@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from patternind._input.column import exact_codes, listed
+from patternind._input.column import exact_keys, listed
 from patternind._input.origin import Origin
 
 # Narrower than float(), which also takes "nan" and "1_000".
@@ -34,16 +34,23 @@ _COMPOUND = re.compile(
     rf"\W?{_DIGITS}(?:(?:(?:\s?[^\W\d]{{1,7}}\b){{1,2}}|[hmdy])?\W{{0,3}}\d[\d.,]*+)++\D{{0,8}}"
 )
 _BAND = re.compile(rf"\W{{0,2}}{_DIGITS}\D{{0,3}}?(-|\u2013|to|, )\W{{0,3}}{_DIGITS}\D*")
+_OCTET = r"(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
+_ADDRESS = re.compile(
+    rf"({_OCTET}(\.{_OCTET}){{3}}(:\d+)?|(?=.*::|(.*:){{7}})[\da-f:]{{2,39}})(/\d+)?", re.IGNORECASE
+)
+# Three runs of digits or more that are not grouped by thousands: versions, telephone numbers.
+_CODE = re.compile(r"(?![+-]?\d{1,3}([. ]\d{3})+(\.\d+)?$)\+?\(?\d+\)?([. -]\d+){2,}")
 _BOUND = re.compile(r"[<>\u2264\u2265()]|\d\s*[+-]$")
 _LONGEST = 48
 
 
-def number_keys(levels: list[str]) -> np.ndarray:
-    """Sort keys for distinct plain numbers."""
+def number_keys(levels: list[str]) -> tuple[np.ndarray, np.ndarray | None]:
+    """The `keys` and the `measures` of distinct plain numbers."""
     floats = np.fromiter(map(float, levels), np.float64, len(levels))
-    if len(pd.unique(floats)) == len(levels):  # rounding keeps order, and it merged nothing
-        return floats
-    return exact_codes([Decimal(level) for level in levels])
+    # Rounding keeps the order, so floats will do if it merged nothing and kept whole numbers.
+    if len(pd.unique(floats)) == len(levels) and abs(floats).max(initial=0) < 2**53:
+        return floats, None
+    return exact_keys([Decimal(level) for level in levels])
 
 
 def is_amount(text: str) -> bool:
@@ -55,8 +62,15 @@ def is_amount(text: str) -> bool:
     return bool(_AMOUNT.fullmatch(text) or _COMPOUND.fullmatch(text) or _is_fraction(text))
 
 
+def are_addresses(levels: list[str]) -> bool:
+    """Whether most are IP addresses, with or without a port or a prefix length."""
+    return 2 * sum(map(bool, map(_ADDRESS.fullmatch, levels))) > len(levels)
+
+
 def are_labels(levels: list[str]) -> bool:
     """Whether numbers only name classes: bands such as "18-24", or codes: "1 = poor", "2b"."""
+    if 2 * sum(map(bool, map(_CODE.fullmatch, levels))) > len(levels):
+        return True
     short = [level for level in levels if len(level) <= _LONGEST]
     bands = sum(bool(_BAND.fullmatch(level)) and not _AMOUNT.fullmatch(level) for level in short)
     amounts = [found for level in short if (found := _AMOUNT.fullmatch(level))]

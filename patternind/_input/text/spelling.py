@@ -13,12 +13,19 @@ GAP_MARKER = re.compile(
 )
 # These are as often real answers.
 NON_ANSWER = re.compile(
-    r"\W?(none|nil|missing|unknown|unk|undefined|unspecified|blank|empty|refused|declined|skipped"
-    r"|n[./]?d\.?|dk|tbd|no (answer|data|response)|do(n.?t| not) know|prefer not to \w+"
-    r"|not (applicable|available|known|stated|reported|recorded|specified|answered))\W?",
+    r"(-?\d+\W+)?\W?"  # Stata's numlabel puts the code first
+    r"(none|nil|missing|unknown|unk|undefined|unspecified|blank|empty|refus(ed|al)|declined|skipped"
+    r"|inapplicable|iap|n[./]?d\.?|dk|tbd|no (answer|data|response)|do(n.?t| not) know"
+    r"|prefer not to \w+|not (applicable|available|known|stated|reported|recorded|specified"
+    r"|answered))\W?",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|overall", re.IGNORECASE)
+
+
+def normal_form(text: str) -> str:
+    """Without the blanks around it, and with accents composed: what a reader cannot tell apart."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
 
 
 def _folded(text: str) -> str:
@@ -44,10 +51,20 @@ def twin_advice(levels: list[str], origin: Origin) -> str:
     )
 
 
-def gap_advice(markers: list[str], origin: Origin) -> str:
+def possible_gaps(levels: list[str]) -> list[str]:
+    return [
+        level
+        for level in levels
+        if GAP_MARKER.fullmatch(level.strip()) or NON_ANSWER.fullmatch(level.strip())
+    ]
+
+
+def gap_advice(markers: list[str], origin: Origin, *, ordered: bool = False) -> str:
     if not markers:
         return ""
     call = origin.remedy("gaps", dict.fromkeys(marker.strip() for marker in markers))
+    if ordered:
+        call = origin.remedy("gaps in order", markers)
     verb = "marks a missing value" if len(markers) == 1 else "mark missing values"
     return f"If {listed(markers, 5)} {verb}, use {call}."
 

@@ -2,13 +2,13 @@
 
 import datetime as dt
 import re
-from decimal import Decimal
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from patternind._input.column import ColumnError, exact_codes, listed
+from patternind._input.column import ColumnError, Kind, exact_keys, listed
 from patternind._input.origin import Origin
 from patternind._quoting import cite, passage
 
@@ -18,10 +18,9 @@ _ISO_DATE = re.compile(
     r" ?(?P<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
     re.ASCII,
 )
-# Their width is fixed, so they sort as text.
 _PERIODS = {
-    "months": re.compile(r"\d{4}-(0[1-9]|1[0-2])"),
-    "quarters": re.compile(r"\d{4}-?Q[1-4]"),
+    "months": (12, re.compile(r"(\d{4})-(0[1-9]|1[0-2])", re.ASCII)),
+    "quarters": (4, re.compile(r"(\d{4})-?Q([1-4])", re.ASCII)),
 }
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(\.\d+)?", re.ASCII)
 _DURATION = re.compile(
@@ -64,22 +63,34 @@ _FORMAT_CODES = (
 )
 
 
-def read_times(levels: list[str], name: str) -> tuple[np.ndarray, Any, str] | None:
-    """A key and a value to show for each text, and what they are, if all are of one known form."""
-    for form, pattern in _PERIODS.items():
-        if _match_all(pattern, levels) and len(set(map(len, levels))) == 1:
-            return exact_codes(levels), pd.Categorical(levels), form
+class Quantities(NamedTuple):
+    """By text, the fields of a `Column`. `form` says what they were read as."""
+
+    keys: np.ndarray
+    measures: np.ndarray | None
+    values: Any
+    kind: Kind
+    form: str
+
+
+def read_times(levels: list[str], name: str) -> Quantities | None:
+    """If all the texts are of one known form."""
+    for form, (in_a_year, pattern) in _PERIODS.items():
+        if (periods := _match_all(pattern, levels)) and len(set(map(len, levels))) == 1:
+            keys = np.array([in_a_year * int(found[1]) + int(found[2]) for found in periods])
+            return Quantities(keys.astype(np.int64), None, pd.Categorical(levels), "periods", form)
     if dates := _match_all(_ISO_DATE, levels):
         return _read_dates(dates, name)
     if _match_all(_DURATION, levels):
         durations = pd.to_timedelta(levels).to_numpy()
-        return durations.view(np.int64), durations, "durations"
+        return Quantities(durations.view(np.int64), None, durations, "durations", "durations")
     if clocks := _match_all(_CLOCK, levels):
         # Beside 1:02:03, 59:30 would be minutes and seconds.
         same_fields = len({found[3] is None for found in clocks}) == 1
         if same_fields or all(map(_TIME_OF_DAY.fullmatch, levels)):
-            fields = [tuple(Decimal(part or 0) for part in found.groups()) for found in clocks]
-            return exact_codes(fields), pd.Categorical(levels), "times"
+            fields = ([Fraction(part or 0) for part in found.groups()] for found in clocks)
+            seconds = [3600 * h + 60 * m + s + rest for h, m, s, rest in fields]
+            return Quantities(*exact_keys(seconds), pd.Categorical(levels), "durations", "times")
     return None
 
 
@@ -116,7 +127,7 @@ def _match_all(pattern: re.Pattern[str], levels: list[str]) -> list[re.Match[str
     return matches
 
 
-def _read_dates(dates: list[re.Match[str]], name: str) -> tuple[np.ndarray, Any, str]:
+def _read_dates(dates: list[re.Match[str]], name: str) -> Quantities:
     # Not with pandas, whose range before version 3 leaves out the common 9999-12-31.
     by_zone = {found["zone"] is None: found[0] for found in dates}
     if len(by_zone) > 1:
@@ -135,12 +146,14 @@ def _read_dates(dates: list[re.Match[str]], name: str) -> tuple[np.ndarray, Any,
                 f"{cite(name)} holds dates, but {cite(found[0])} is none ({passage(error)}). "
                 "Correct it, or make it missing."
             ) from None
-    keys = np.array(ticks, np.int64)
-    values = keys.view("M8[us]")
+    values, form = np.array(ticks, "M8[us]"), "dates" if True in by_zone else "dates in UTC"
     finer = [(found["fraction"] or "")[7:].rstrip("0") for found in dates]
-    if any(finer):
-        keys = exact_codes(list(zip(ticks, finer, strict=True)))
-    return keys, values, "dates" if True in by_zone else "dates in UTC"
+    if not any(finer):
+        return Quantities(values.view(np.int64), None, values, "dates", form)
+    nanoseconds = [
+        1000 * (t + Fraction(f"0.{rest}0")) for t, rest in zip(ticks, finer, strict=True)
+    ]
+    return Quantities(*exact_keys(nanoseconds), values, "dates", form)
 
 
 def _formats(example: str) -> list[str]:

@@ -7,8 +7,8 @@ from functools import reduce
 
 import numpy as np
 
-from patternind._machine.memory import require_memory
-from patternind._machine.threads import raise_if_stopped
+from patternind._machine.memory import require_memory, threads_that_fit
+from patternind._machine.threads import map_threads, stop_flag, thread_count
 from patternind._margins import Margin
 from patternind._null.counted._sorted import below, within_rank
 from patternind._null.counted.joint import RELATIVE, absolute_slacks, all_as_tested
@@ -16,13 +16,17 @@ from patternind._null.law import Request
 from patternind._null.symmetry import content, definition, stream_seed, swapped
 from patternind._sets import PatternSet
 from patternind._statistics import permuted_statistics
+from patternind._statistics.job import LONG
 from patternind._tables import draw_tables, weights_of
 from patternind._types import Floats, Indices
 
 Source = Callable[[tuple[PatternSet, ...], int, int, int, int | None], Floats]
 """From sets, a seed, the number of the first draw, a count and ``n_jobs``: values by set."""
 
-_TABLES_AT_A_TIME = 10_000  # between two looks at Ctrl-C
+_MOST_TABLES_IN_A_PIECE, _FEWEST = 10_000, 16
+_SECONDS_IN_A_PIECE = 0.25
+_SECONDS_A_ROW, _SECONDS_FOR_TWO_CELLS = 2e-8, 1e-9  # of a table's overlap
+_BYTES_A_ROW = 24  # of one table
 _DRAWS_AT_A_TIME = 2**16
 _BYTES_A_VALUE = 16  # as drawn, and sorted
 
@@ -47,12 +51,24 @@ def of_tables(x: Margin, y: Margin) -> Source:
     """The same law, at a cost that follows the overlap."""
     sizes, unordered = (x.sizes(), y.sizes()), x.unordered + y.unordered
 
-    def draw(sets: tuple[PatternSet, ...], seed: int, start: int, count: int, _: object) -> Floats:
-        parts = []
-        for done in range(0, count, _TABLES_AT_A_TIME):
-            raise_if_stopped()
-            parts.append(np.empty((len(sets), min(count - done, _TABLES_AT_A_TIME))))
-            draw_tables(*sizes, weights_of(sets), seed ^ (start + done), parts[-1], unordered)
+    overlap = (x.nobs - x.largest) * (y.nobs - y.largest) / x.nobs + 1
+    cells = min(x.n_distinct * y.n_distinct, overlap)
+    partners = y.n_distinct if unordered else cells / 2
+    seconds = _SECONDS_A_ROW * overlap + _SECONDS_FOR_TWO_CELLS * cells * partners
+    # The margins alone decide on the pieces, so that no draw depends on the threads.
+    step = int(np.clip(_SECONDS_IN_A_PIECE / seconds, _FEWEST, _MOST_TABLES_IN_A_PIECE))
+
+    def draw(
+        sets: tuple[PatternSet, ...], seed: int, start: int, count: int, n_jobs: int | None
+    ) -> Floats:
+        def piece(done: int) -> Floats:
+            out, own = np.empty((len(sets), min(count - done, step))), seed ^ (start + done)
+            draw_tables(*sizes, weights_of(sets), own, out, unordered, stop=stop_flag())
+            return out
+
+        require_memory(x.nobs, "rows to permute", _BYTES_A_ROW, "Use method='asymptotic'.")
+        threads = threads_that_fit(thread_count(n_jobs, count * seconds), _BYTES_A_ROW * x.nobs)
+        parts = map_threads(piece, range(0, count, step), threads, long=count * seconds > LONG)
         return np.concatenate(parts, axis=1) if len(parts) > 1 else parts[0]
 
     return draw
