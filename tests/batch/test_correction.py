@@ -19,7 +19,7 @@ def test_each_set_is_corrected_over_the_tested_pairs(method):
         table = pairwise_test(untidy(), sets=["B", "C"], correction=method, alpha=0.2)
     table = table.summary_frame()
     for name in ("B", "C", "combined"):
-        rows = table[(table["set"] == name) & (table["note"] == "")]
+        rows = table[(table["set"] == name) & (table["method"] != "")]
         assert len(rows) == 10
         with np.errstate(divide="ignore"):
             reject, adjusted, *_ = multipletests(rows["pvalue"].to_numpy(), 0.2, method)

@@ -111,7 +111,7 @@ def test_the_left_side_is_in_data_and_the_right_in_other(formula, expected):
     "options", [{"time": "k"}, {"groups": "k"}, {"freq_weights": "k"}, {"formula": "~ . | k"}]
 )
 def test_a_column_that_describes_the_rows_is_left_out_of_both(options):
-    data, other = (noise(40, 1, seed).assign(k=range(40)) for seed in (0, 1))
+    data, other = (noise(19, 1, seed).assign(k=range(19)) for seed in (0, 1))
     assert pair_names(pairwise_test(data, other=other, **options)) == [("c0", "c0")]
 
 

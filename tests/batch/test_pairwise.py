@@ -18,7 +18,7 @@ def assert_agrees_with_single_tests(data, **options):
         warnings.filterwarnings("ignore", ".* could not be tested")
         table = pairwise_test(data, **options).summary_frame()
     for (x, y), rows in table.groupby(["x", "y"], observed=True):
-        if rows["note"].iloc[0]:
+        if rows["pvalue"].isna().all():
             with pytest.raises(ValueError):
                 pattern_test(data, f"{x} ~ {y}", **options)
             assert rows[["statistic", "pvalue", "log_pvalue", "pvalue_adj"]].isna().all(axis=None)

@@ -210,7 +210,7 @@ def test_options_that_do_not_go_together(data, design, test, options, message):
         ("time", np.nan, "no values"),
         ("groups", None, "no values"),
         ("groups", "all", "makes 1.*time="),
-        ("groups", [[k] for k in range(ROWS)], "needs labels"),
+        ("groups", [[k] for k in range(ROWS)], "list objects.*text that names its category"),
     ],
 )
 def test_columns_that_cannot_arrange_the_rows(data, argument, values, message):

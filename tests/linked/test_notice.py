@@ -74,7 +74,7 @@ def test_a_sorted_table_gets_no_warning_and_the_same_numbers(by):
 
 
 def test_the_copies_of_a_counted_row_are_no_neighbours():
-    assert note(frame(autoregression(60, 0)).assign(n=5), freq_weights="n") == ""
+    assert note(frame(autoregression(19, 0)).assign(n=15), freq_weights="n") == ""
 
 
 @pytest.mark.parametrize("rows", [12, 60, 1000])

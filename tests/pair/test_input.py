@@ -50,7 +50,8 @@ def assert_tests(res, x, y):
 def test_values_are_ranked_in_their_own_type(x):
     res = run(pd.DataFrame({"x": x, "y": Y}))
     assert_tests(res, X, Y)
-    assert set(res.summary_frame().note) == {""}
+    order = "'x' is taken in the order of its categories: 'q' < 'w' < 'e' < 'r' < 't'"
+    assert res.summary_frame().note.iloc[0].split(".")[0] == order * isinstance(x, pd.Categorical)
 
 
 @pytest.mark.parametrize("kind", WITH_A_GAP)

@@ -121,7 +121,7 @@ def _clusters(table: Table, groups: Any, options: Options) -> Clusters:
     _check_gaps(column, options)
     rows = slice(None) if column.missing is None else ~column.missing
     codes = np.full(len(column.keys), -1)
-    labels, codes[rows] = np.unique(column.keys[rows], return_inverse=True)
+    codes[rows], labels = pd.factorize(column.keys[rows])
     if len(labels) < 2:
         raise ValueError(
             f"groups= needs many clusters, and {cite(column.name)} makes {len(labels)}. "

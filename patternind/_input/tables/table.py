@@ -96,9 +96,10 @@ class Table:
             return f"Pass {argument}={passage(repr(names[0]))}."
         if argument != "groups" or self.library not in ("pandas", "polars"):
             return "Make one column of them."
-        code = f"data.assign(cluster=data.groupby({names!r}).ngroup().replace(-1, np.nan))"
+        shown = repr(names)
+        code = f"data.assign(cluster=data.groupby({shown}).ngroup().replace(-1, np.nan))"
         if self.library == "polars":
-            code = f"data.with_columns(cluster=pl.concat_str({names!r}, separator='|'))"
+            code = f"data.with_columns(cluster=pl.concat_str({shown}, separator='|'))"
         return f"For a cluster of each combination, use {passage(code)} and groups='cluster'."
 
     def values(self, position: int) -> Any:

@@ -29,8 +29,8 @@ def draws(monkeypatch):
         recorded.append(permute(*arguments))
         return recorded[-1]
 
-    def tables(*arguments):
-        draw_tables(*arguments)
+    def tables(*arguments, stop):
+        draw_tables(*arguments, stop=stop)
         recorded.append(arguments[4].T)
 
     joint._kept_law.cache_clear()
