@@ -11,20 +11,18 @@ from functools import partial
 from statistics import median
 
 import pandas as pd
+from designs import design_screens, designs, many_fixed, notice
 from effect import effects, intervals
 from large import genome, kept, zeros
-from linked import linked, notice
 from peers import peer_batches, peers
 from scipy.stats import kendalltau
 from timing import all_times, best_times, duration, figure
 from workloads import (
-    CONDITIONAL,
     RNG,
     SHAPES,
     TIED,
     Call,
     against_kendall,
-    confounded,
     every_pair,
     groups,
     kendall,
@@ -36,7 +34,7 @@ from workloads import (
     wide,
 )
 
-from patternind import pairwise_test, pattern_counts, pattern_statistic, pattern_test
+from patternind import pattern_counts, pattern_statistic, pattern_test
 
 Table = Iterator[list[str]]
 Case = tuple[str, Callable[[], pd.DataFrame], Call]
@@ -48,7 +46,6 @@ _TIED_CASES = [
 
 _CATEGORY_ROWS = (100, 300, 1000, 10**4, 10**6)
 
-_CONDITIONAL_ROWS = (500, 5000, 10**5)
 
 _FIRST_CALL = """
 import time, numpy, pandas
@@ -104,33 +101,6 @@ def categories() -> Table:
     for name, score in (("independent", 0), ("p near 1e-10", 9), ("p under 1e-30", 25)):
         times = (all_times(partial(groups, n, 10, score), calls) for n in _CATEGORY_ROWS)
         yield [name, *(figure(median(ours) / median(ordered)) for ours, ordered in times)]
-
-
-def conditional() -> Table:
-    yield ["holding fixed", *(f"n = {n:,}" for n in _CONDITIONAL_ROWS)]
-    plain = partial(pattern_test, formula="x ~ y")
-    screens = [
-        partial(pairwise_test, formula=f)
-        for f in ("~ . - z - tiny | site", "~ . - z - tiny - site")
-    ]
-    cases: list[tuple[str, str, Call, Call]] = [
-        (f"{name}, {kind}", kind, partial(pattern_test, formula=f"x ~ y | {given}"), base)
-        for name, given, base in (
-            ("5 strata, over the plain test", "site", plain),
-            ("strata of 10 rows, over the plain test", "tiny", plain),
-            ("a continuous column, over Kendall's tau", "z", lambda f: kendalltau(f.x, f.y)),
-        )
-        for kind in CONDITIONAL
-    ]
-    for name, kind, *calls in cases:
-        times = (all_times(partial(confounded, n, kind), calls) for n in _CONDITIONAL_ROWS)
-        yield [name, *(figure(median(ours) / median(base)) for ours, base in times)]
-    times = (best_times(partial(confounded, n, columns=20), screens) for n in _CONDITIONAL_ROWS[:2])
-    yield [
-        "all pairs of 20 in 5 strata, over the plain screen",
-        *(figure(a / b) for a, b in times),
-        "",
-    ]
 
 
 def shapes() -> Table:
@@ -214,8 +184,9 @@ def main(names: list[str]) -> None:
             tied_screens,
             tied_pairs,
             categories,
-            conditional,
-            linked,
+            designs,
+            design_screens,
+            many_fixed,
             notice,
             shapes,
             scaling,

@@ -59,21 +59,6 @@ def groups(rows: int, count: int, score: float) -> pd.DataFrame:
     return pd.DataFrame({"x": RNG.normal(size=rows) + 2 * score / rows**0.5 * (y % 2), "y": y})
 
 
-CONDITIONAL: dict[str, Callable[[Floats], Any]] = {
-    "continuous": lambda e: e,
-    "five levels, dependent": lambda e: np.digitize(e + e[0], [-1.2, -0.4, 0.4, 1.2]),
-    "5% flags": lambda e: e > 1.645,
-}
-
-
-def confounded(rows: int, kind: str = "continuous", columns: int = 2) -> pd.DataFrame:
-    """Columns x, y, ..., beside a continuous z, five sites and strata of about ten rows."""
-    values = CONDITIONAL[kind](RNG.normal(size=(columns, rows)))
-    frame = pd.DataFrame(values.T, columns=["x", "y", *(f"c{k}" for k in range(2, columns))])
-    tiny = pd.Categorical(RNG.integers(rows // 10, size=rows), ordered=True)
-    return frame.assign(z=RNG.random(rows), site=RNG.integers(5, size=rows), tiny=tiny)
-
-
 def wide(columns: int = 100, *, likert: bool = False) -> pd.DataFrame:
     shape = (1000, columns)
     return pd.DataFrame(RNG.integers(5, size=shape) if likert else RNG.random(shape)).add_prefix(

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from patternind._designs.linked.reading import counting, linking, with_doubts_on
-from patternind._designs.strata.design import holding
+from patternind._designs.reading import DesignReader
 from patternind._input import USER_FRAME, as_table, caller_context, either_order, read_pair, warn_of
 from patternind._options import read_options
 from patternind._results.outcome import Outcome
@@ -20,6 +19,7 @@ def pattern_test(
     freq_weights: str | int | None = None,
     time: str | int | bool | None = None,
     groups: str | int | None = None,
+    weights: str | int | None = None,
     method: str = "auto",
     ties: str = "average",
     missing: str = "drop",
@@ -49,12 +49,17 @@ def pattern_test(
         name, as in ``{"mine": {"B": 1, "C": 2}}`` or ``{"peaks": ["132", "231"]}``.
     freq_weights : str, optional
         The name of a column of whole counts. The result is that of repeating each row so often.
-    time : str or True, optional
-        For two stationary series: the column, or level of the index, that gives each row's time.
-        True takes a date index, or else the order of the rows.
+    time : str or bool, optional
+        For stationary series: the column, or level of the index, that gives each row's time. With
+        ``groups`` it orders the rows within each cluster. It lets a formula have ``lag(x)``.
+        True takes a date index, or else the order of the rows. False says that the rows are
+        independent, so nothing is noted about their order.
     groups : str, optional
-        For repeated measures: the column, or level of the index, that names clusters. Rows within
-        one may depend on each other in any way. Like ``time``, it changes only the p-values.
+        For repeated measures or sampling units: the column, or level of the index, that names
+        clusters. Rows within one may depend on each other in any way.
+    weights : str, optional
+        The name of a column of sampling weights. The test and the strength are then those of the
+        population that was sampled. Their scale does not matter, and a row of weight 0 is left out.
     method : {"auto", "asymptotic", "permutation", "exact"}
         Where p-values come from. ``"auto"`` holds its level at any size and with any ties, and
         gives the same answer on every call. ``"asymptotic"`` is the limit law given the ties,
@@ -119,13 +124,13 @@ def pattern_test(
         n_jobs=n_jobs,
     )
     table = as_table(data)
-    options = linking(table, time, groups, freq_weights, options)
-    counts = counting(table, freq_weights, options)
-    x, y, *given = read_pair(table, formula, caller_context(USER_FRAME - 1), counts)
+    reader = DesignReader(table, options, freq_weights, time, groups, weights)
+    x, y, *given = read_pair(table, formula, caller_context(USER_FRAME - 1), reader.counts)
     warn_of([column.warning for column in (x, y, *given)], USER_FRAME)
-    options = with_doubts_on(counts, holding(given, options), USER_FRAME)
-    x, y = map(options.design.prepare, (x, y))
-    outcome = Outcome.of(x, y, options)
-    if options.design.warns and outcome.sample.suspect:
-        warn_of([options.design.caution()], USER_FRAME)
+    reader.doubt_counts(USER_FRAME)
+    options = reader.holding(given, len(x.keys))
+    options.design.expect(x, y)
+    outcome = Outcome.of(options.design.prepare(x), options.design.prepare(y), options)
+    options.design.release()
+    warn_of([caution.text for caution in outcome.cautions if caution.warns], USER_FRAME)
     return PatternTestResult(outcome)

@@ -1,4 +1,4 @@
-"""Data for scripts/compare_conditional.py. A case gives x, y and the columns to hold fixed."""
+"""Data for scripts/compare_designs.py. A case gives x, y and the columns to hold fixed."""
 
 import numpy as np
 
@@ -39,8 +39,7 @@ def _floors(d):
     return *np.maximum(z + 0.3 * np.array([d.e, d.f]), 0), z
 
 
-# The method's constants were set on these.
-TUNED_NULLS = {
+NULLS = {
     "linear": lambda d: (d.z + 0.1 * d.e, d.z + 0.1 * d.f, d.one),
     "curved": lambda d: d.curved(0.3 * d.f),
     "scale": lambda d: ((1.2 + d.z) * d.e, (1.2 + d.z) * d.f, d.one),
@@ -52,7 +51,7 @@ TUNED_NULLS = {
     "steep counts": _steep_counts,
     "floor at zero": _floors,
 }
-TUNED_ALTERNATIVES = {
+ALTERNATIVES = {
     "trend": lambda d: d.curved(0.3 * d.f + 0.06 * d.e),
     "U": lambda d: d.curved(0.3 * d.f + 0.06 * (d.e**2 - 1)),
     "spread": lambda d: d.curved(0.3 * d.f * (0.5 + np.abs(d.e))),
@@ -85,8 +84,12 @@ def _ring(d):
     return d.z + np.cos(angle) + 0.45 * d.e, d.z**3 + np.sin(angle) + 0.45 * d.f, d.one
 
 
-# No constant was set on these.
-FRESH_NULLS = {
+def _product_of_three(d):
+    product = 3 * d.three.prod(axis=0)
+    return product + 0.5 * d.e, product + 0.5 * d.f, d.three
+
+
+HARDER_NULLS = {
     "five, curved": _five,
     "two correlated normal": _correlated,
     "step": lambda d: ((d.z > 0.2) + 0.4 * d.e, (d.z > 0.2) + 0.4 * d.f, d.one),
@@ -95,8 +98,9 @@ FRESH_NULLS = {
     "two counts": _counts,
     "mostly zeros": lambda d: (np.maximum(d.s + d.e, 0.5), np.maximum(d.s + d.f, 0), d.three),
     "sites with own slopes": _sites,
+    "product of three": _product_of_three,
 }
-FRESH_ALTERNATIVES = {
+OTHER_ALTERNATIVES = {
     "three, trend": lambda d: (d.s + 0.5 * d.e, d.s + 0.5 * d.f + 0.08 * d.e, d.three),
     "three, wave": lambda d: (d.s + d.e, d.s + 0.5 * d.f + 0.25 * np.cos(3 * d.e), d.three),
     "ring": _ring,
@@ -108,10 +112,10 @@ def _fast_wave(d):
     return np.sin(40 * d.z) + 0.5 * d.e, np.sin(40 * d.z) + 0.5 * d.f, d.one
 
 
-def _product_of_three(d):
-    product = 3 * d.three.prod(axis=0)
-    return product + 0.5 * d.e, product + 0.5 * d.f, d.three
+def _checkerboard(d):
+    squares = np.sign(np.sin(6 * d.z) * np.sin(6 * d.zs[1]))
+    return squares + d.e, squares + d.f, d.zs[:2]
 
 
 # The fit cannot follow these.
-FAILING_NULLS = {"fast wave": _fast_wave, "product of three": _product_of_three}
+FAILING_NULLS = {"fast wave": _fast_wave, "checkerboard": _checkerboard}

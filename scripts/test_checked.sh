@@ -31,5 +31,5 @@ python -c "import os, patternind; assert os.path.samefile(patternind.__path__[0]
 python examples/anes96.py >/dev/null
 [ $# -gt 0 ] || set -- tests/counter tests/tables tests/theory/test_likeliest.py tests/null/tied/test_far.py \
     tests/effect/test_strength.py tests/effect/test_form.py tests/test_arrays.py tests/pair/test_run.py \
-    tests/null/unordered tests/strata/test_statistics.py tests/linked/test_notice.py
+    tests/null/unordered tests/strata/test_statistics.py tests/designs/test_{notice,covariance}.py
 python -m pytest -q "$@"

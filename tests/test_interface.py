@@ -167,6 +167,13 @@ def test_the_types_of_strength_and_form(objects):
     assert objects["pair"].conf_int()._fields == ("low", "high")
 
 
+@pytest.mark.parametrize("name", ["pattern_test", "pairwise_test"])
+def test_the_tests_take_weights(name):
+    assert ("weights", inspect.Parameter.KEYWORD_ONLY, None) in parameters(
+        getattr(patternind, name)
+    )
+
+
 def test_the_labels(objects):
     index = objects["pair"].summary_frame().index
     assert (index.name, list(index)) == ("set", ["B", "C", "F", "DE"])

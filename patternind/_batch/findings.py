@@ -13,7 +13,8 @@ from patternind._batch.correction import NO_ONE, Correction
 from patternind._batch.keeping.bins import Counts, as_crowd, count_bins
 from patternind._batch.keeping.keepers import REJECTED, Held, Keep
 from patternind._batch.pairs import Grid, Pairs
-from patternind._batch.tally import Tally, marks_of, suspect_pairs
+from patternind._batch.tally import Tally, faults_of, marks_of
+from patternind._design import Caution
 from patternind._machine.threads import map_threads, thread_count
 from patternind._options import Options
 from patternind._pipeline import Scores
@@ -116,12 +117,16 @@ class Findings:
         return f"{'at least ' if fewest < most else ''}{fewest:,}"
 
     @property
-    def suspect(self) -> Mask:
-        """By pair: whether it was tested although neither column suits the design."""
-        if not self.tally.suspect:
-            return np.zeros(len(self.pairs), bool)
-        terms = self.pairs.terms(slice(None))
-        return suspect_pairs(marks_of(self.columns), *terms, self.scores.status)
+    def faults(self) -> NDArray[np.int64]:
+        """By tested pair: the ways in which neither column suits the design."""
+        if not self.tally.faults:
+            return np.zeros(len(self.pairs), np.int64)
+        return faults_of(marks_of(self.columns), *self.pairs.terms(slice(None)), self.scores.status)
+
+    def cautions(self) -> list[tuple[Caution, int]]:
+        """Each with the number of all the pairs that have it."""
+        cautions = self.options.design.cautions
+        return [(cautions[bit], count) for bit, count in sorted(self.tally.faults.items())]
 
     def log_adjusted(self, pairs: Indices) -> Floats:
         """The logs of some adjusted p-values in the last family, also where those underflow."""

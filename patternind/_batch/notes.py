@@ -33,9 +33,10 @@ def notes(findings: Findings) -> tuple[_Codes, list[str]]:
     if any(column.note for column in findings.columns):
         tested = np.flatnonzero(codes == 0)
         codes[tested] = _how_read(findings, tested, texts)
-    if (both := findings.suspect).any():
-        kinds, which = np.unique(codes[both], return_inverse=True)
-        known, caution = list(texts), findings.options.design.caution()
+    faults = findings.faults
+    for bit in sorted(findings.tally.faults):
+        kinds, which = np.unique(codes[both := (faults >> bit & 1) > 0], return_inverse=True)
+        known, caution = list(texts), findings.options.design.cautions[bit].text
         codes[both] = _encode([f"{known[kind]} {caution}".strip() for kind in kinds], texts)[which]
     used = np.bincount(codes, minlength=len(texts)) > 0
     used[0] = True
@@ -62,8 +63,9 @@ def _in_words(findings: Findings, kinds: list[int]) -> Iterator[str]:
         Status.TOO_FEW_ROWS: f"Fewer than {needs.rows} complete rows.",
         Status.TIED: f"{needy} needs data without ties. Pass ties='random' and an rng.",
         Status.UNORDERED: f"{ordered} needs an order, which categories lack. Leave that set out.",
-        Status.NO_STRATUM: "In no stratum do both columns vary.",
-        Status.TOO_MANY_CELLS: "Too many categories to pool so many strata.",
+        Status.NO_STRATUM: "In no stratum do both columns vary, or a fit leaves nothing of one.",
+        Status.TOO_MANY_CELLS: "Too many categories beside the design. Merge the rarest.",
+        Status.TOO_MANY_TERMS: "Too few complete rows for so many columns held fixed. Hold fewer.",
         Status.NO_LAW: "No exact p-value is within reach. Pass method='auto'.",
     }
     for term, status in (divmod(kind, len(Status)) for kind in kinds):

@@ -14,8 +14,7 @@ from patternind._batch.running.memory import Budget
 from patternind._batch.running.progress import check_progress, progress_bar
 from patternind._batch.running.schedule import score_pairs
 from patternind._batch.tally import marks_of
-from patternind._designs.linked.reading import counting, linking, with_doubts_on
-from patternind._designs.strata.design import holding
+from patternind._designs.reading import DesignReader
 from patternind._input import (
     USER_FRAME,
     as_tables,
@@ -44,6 +43,7 @@ def pairwise_test(
     freq_weights: str | int | None = None,
     time: str | int | bool | None = None,
     groups: str | int | None = None,
+    weights: str | int | None = None,
     correction: str | None = "fdr_bh",
     alpha: float = 0.05,
     progress: bool | None = None,
@@ -77,7 +77,7 @@ def pairwise_test(
     keep : "rejected" or int, optional
         Hold only the rejected pairs, or so many with the smallest p-values. The correction and the
         summary still count every pair. It works with the four corrections named below, and None.
-    freq_weights, time, groups : str, optional
+    freq_weights, time, groups, weights : str, optional
         As in `pattern_test`. ``.`` leaves these columns out.
     correction : str or None
         A method of `statsmodels.stats.multitest.multipletests`, such as ``"fdr_bh"``,
@@ -140,31 +140,33 @@ def pairwise_test(
     if client is not None:
         check_client(client)
     table, second = as_tables(data, other)
-    options = linking(table, time, groups, freq_weights, options)
-    counts = counting(table, freq_weights, options)
+    reader = DesignReader(table, options, freq_weights, time, groups, weights)
     if second:
-        second.sequence = table.sequence
-    screen = read_screen(table, formula, caller_context(USER_FRAME - 1), counts, second)
-    options = holding(screen.given, options)
+        second.timeline = table.timeline
+    screen = read_screen(table, formula, caller_context(USER_FRAME - 1), reader.counts, second)
+    options = reader.holding(screen.given, screen.n_rows)
     grid = Grid(screen.left, screen.left if screen.right is None else screen.right)
     n_pairs, n_sets = len(grid), len(options.sets)
-    budget = Budget(number_of_families(n_sets), screen.n_dense, screen.n_rows)
+    budget = Budget(
+        number_of_families(n_sets), screen.n_dense, screen.n_rows, options.design.adjusts
+    )
     budget.check(0 if isinstance(kept, str) else min(kept or n_pairs, n_pairs), len(screen.labels))
 
     with progress_bar(n_pairs, progress) as advance:
+        options.design.expect()
         columns = rank_columns(screen, options)
         warn_of(screen.warnings, USER_FRAME)
-        options = with_doubts_on(counts, options, USER_FRAME)
+        reader.doubt_counts(USER_FRAME)
         if options.missing == "raise":
             for column in columns:
                 if column.problem is None and column.has_gaps():
-                    refuse_missing(column.as_column())
+                    refuse_missing(column.as_column(), options.design.absent)
         keeper = keeper_for(kept, grid, n_sets, marks_of(columns), adjustment, budget)
         score_pairs(columns, grid, options, keeper, client, advance)
         findings = Findings.of(columns, grid, options, adjustment, kept, keeper.held())
-    if options.design.warns and (count := findings.tally.suspect):
-        caution = f"For {count:,} of {n_pairs:,} pairs: {options.design.caution()}"
-        warn_of([caution], USER_FRAME)
+    options.design.release()
+    warned = [(count, caution.text) for caution, count in findings.cautions() if caution.warns]
+    warn_of([f"For {count:,} of {n_pairs:,} pairs: {text}" for count, text in warned], USER_FRAME)
     if findings.n_tested < n_pairs:
         warnings.warn(_untested_warning(findings), UserWarning, stacklevel=USER_FRAME)
     return PairwiseTestResult(findings)

@@ -14,21 +14,22 @@ from patternind._null.tails import METHODS
 from patternind._pipeline import Scores
 from patternind._sample.columns import RankedColumn
 from patternind._sample.needs import Status
-from patternind._types import Mask
 
 Terms = NDArray[np.int32]
 
-MARKS = np.dtype([("term", np.int32), ("problem", bool), ("suspect", bool)])
+MARKS = np.dtype([("term", np.int32), ("problem", bool), ("faults", np.int64)])
 
 
 def marks_of(columns: Sequence[RankedColumn]) -> NDArray[np.void]:
     """As much of each column as a tally needs."""
-    return np.array([(k, bool(c.problem), c.suspect) for k, c in enumerate(columns)], MARKS)
+    return np.array([(k, bool(c.problem), c.faults) for k, c in enumerate(columns)], MARKS)
 
 
-def suspect_pairs(marks: NDArray[np.void], x: Terms, y: Terms, status: NDArray[np.int8]) -> Mask:
-    """Which were tested although neither column suits the design."""
-    return marks["suspect"][x] & marks["suspect"][y] & (status == Status.TESTED)
+def faults_of(
+    marks: NDArray[np.void], x: Terms, y: Terms, status: NDArray[np.int8]
+) -> NDArray[np.int64]:
+    """For pairs that were tested: the ways in which neither column suits the design."""
+    return (marks["faults"][x] & marks["faults"][y]) * (status == Status.TESTED)
 
 
 def causes_of(
@@ -47,7 +48,8 @@ def causes_of(
 @dataclass(frozen=True)
 class Tally:
     tested: int = 0
-    suspect: int = 0
+    faults: Counter[int] = field(default_factory=Counter)
+    """By bit of `faults_of`: the pairs that have it."""
     nobs: tuple[int, ...] = ()
     """The fewest and the most rows of a tested pair; one number if they are equal."""
     methods: Counter[int] = field(default_factory=Counter)
@@ -61,14 +63,20 @@ class Tally:
         status, untested = scores.status, np.flatnonzero(scores.status)
         tested = status == Status.TESTED if len(untested) else slice(None)
         nobs, by_set = scores.nobs[tested], scores.tails.method.T[: scores.statistic.shape[1]]
-        bits = reduce(np.bitwise_or, (np.int8(1) << method[tested] for method in by_set))
+        bits = reduce(
+            np.bitwise_or, (np.uint8(1) << method[tested].view(np.uint8) for method in by_set)
+        )
         methods = {code: np.count_nonzero(bits & 1 << code) for code in range(len(METHODS))}
         causes = causes_of(marks, x[untested], y[untested], status[untested])
         causes, counts = np.unique(causes, return_counts=True)
-        several = np.count_nonzero(marks["suspect"]) > 1
+        faults = Counter[int]()
+        if np.count_nonzero(marks["faults"]) > 1:
+            shared = faults_of(marks, x, y, status)
+            for bit in range(int(shared.max(initial=0)).bit_length()):
+                faults[bit] = int(np.count_nonzero(shared >> bit & 1))
         return cls(
             len(nobs),
-            int(np.count_nonzero(suspect_pairs(marks, x, y, status))) if several else 0,
+            +faults,
             _ends([int(nobs.min()), int(nobs.max())] if len(nobs) else []),
             +Counter({code: int(count) for code, count in methods.items()}),
             Counter(dict(zip(causes.tolist(), counts.tolist(), strict=True))),
@@ -77,7 +85,7 @@ class Tally:
     def __add__(self, other: Tally) -> Tally:
         return Tally(
             self.tested + other.tested,
-            self.suspect + other.suspect,
+            self.faults + other.faults,
             _ends(self.nobs + other.nobs),
             self.methods + other.methods,
             self.causes + other.causes,

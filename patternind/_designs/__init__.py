@@ -1,1 +1,1 @@
-"""The designs other than independent rows: how each is read, and what it does to a column."""
+"""What is held fixed, how rows depend on each other, and their weights."""

@@ -18,6 +18,14 @@ LEVEL = 0.05
 CLEAR_PVALUE, CLEAR_ROWS = 1e-3, 100
 """With less evidence a form is uncertain, and with fewer rows any form but a trend."""
 
+# By the degrees of x and y: the forms for a positive product, and for a negative one.
+_BY_DEGREES = {
+    (1, 1): ("rising", "falling"),
+    (2, 1): ("u", "hump"),
+    (1, 2): ("widening", "narrowing"),
+    (2, 2): ("cross", "ring"),
+}
+_LEAST_SCORE = 2  # standard errors
 _GROUPS, _NONE = FORMS.index("groups"), FORMS.index("none")
 
 
@@ -58,3 +66,13 @@ def weighted_form(x: Ranks, y: Ranks, weights: Floats) -> int:
         groups.append(borders.searchsorted((sizes.cumsum() - sizes / 2) / total)[ranks])
     cells = np.bincount(groups[0] * count + groups[1], weights, count * count)
     return classify_table(cells.reshape(count, count).astype(float))
+
+
+def form_of_scores(scores: Floats) -> int:
+    """By the largest standard score of a function of x times one of y, each listed by degree."""
+    # A shift of a few rows to one end changes the spread too, so level comes first.
+    sizes = np.abs(scores) / np.sqrt(np.minimum(np.arange(scores.shape[1]) + 1, 2))
+    i, j = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+    if (i + 1, j + 1) not in _BY_DEGREES or abs(scores[i, j]) < _LEAST_SCORE:
+        return FORMS.index("other")
+    return FORMS.index(_BY_DEGREES[i + 1, j + 1][int(scores[i, j] < 0)])

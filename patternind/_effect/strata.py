@@ -6,20 +6,11 @@ import math
 
 import numpy as np
 
-from patternind._effect.form import FORMS
+from patternind._effect.form import form_of_scores
 from patternind._effect.strength import ceilings
 from patternind._null.stratified.blend import Blend
 from patternind._statistics.strata.sums import Features, Sums
 from patternind._types import Floats
-
-# By the degrees of x and y: the forms for a positive product, and for a negative one.
-_FORMS = {
-    (1, 1): ("rising", "falling"),
-    (2, 1): ("u", "hump"),
-    (1, 2): ("widening", "narrowing"),
-    (2, 2): ("cross", "ring"),
-}
-_LEAST_SCORE = 2  # standard errors
 
 
 class Strengths:
@@ -38,16 +29,18 @@ class Strengths:
             )
             pooled = math.sqrt(x * y)
         self._ceilings = np.array([pooled or math.nan, summed or math.nan])
+        self.deviation = blend.summed_sd[-1] / self._ceilings[1]
+        """Of the summed one's square, under the null hypothesis."""
 
-    def of(self, sums: Sums, across: float) -> tuple[float, bool]:
-        """The strength, and whether most of it is common to the strata."""
+    def of(self, sums: Sums, across: float) -> tuple[float, bool, bool]:
+        """The strength, whether it is the summed one, and whether the strata share most of it."""
         blend, own = self._blend, sums.own[:, -1]
         both = [blend.pooled @ own + across / blend.pairs, blend.summed @ own]
         pooled, summed = both / self._ceilings
         # The summed one is the noisier, so it counts only where it is clearly the larger.
-        differs = summed - max(pooled, 0) > 2 * blend.summed_sd[-1] / self._ceilings[1]
+        differs = summed - max(pooled, 0) > 2 * self.deviation
         strength = math.sqrt(np.clip(summed if differs else pooled, 0, 1))
-        return strength, not differs or pooled >= summed / 4
+        return strength, differs, not differs or pooled >= summed / 4
 
 
 def common_form(sums: Sums) -> int:
@@ -58,12 +51,7 @@ def common_form(sums: Sums) -> int:
     )
     variances = left.T / (sums.x.margins.nobs - 1) @ right
     scores = x @ sums.products.sum(axis=0) @ y.T / np.sqrt(np.maximum(variances, 1e-300))
-    # A shift of a few rows to one end changes the spread too, so level comes first.
-    sizes = np.abs(scores) / np.sqrt(np.minimum(np.arange(len(y)) + 1, 2))
-    i, j = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
-    if (i + 1, j + 1) not in _FORMS or abs(scores[i, j]) < _LEAST_SCORE:
-        return FORMS.index("other")
-    return FORMS.index(_FORMS[i + 1, j + 1][int(scores[i, j] < 0)])
+    return form_of_scores(scores)
 
 
 def _orthonormal(side: Features) -> Floats:

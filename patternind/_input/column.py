@@ -44,14 +44,16 @@ class Column:
         The part of the note that casts doubt on the result.
     fit
         What the design has worked out about the column, for its test to use.
-    suspect
-        Whether the column does not suit the design. That matters if its partner does not either.
+    faults
+        A bit for each way in which the column does not suit the design.
     kind
         What the values measure, whatever their type. Empty for labels, ordered or not.
     measures
         The values as floats from some origin, if the keys could only give their order.
     from_text
         Whether the values were text.
+    code
+        What gives the values inside a call in a formula, if that is not just the name.
     counts
         How many rows each entry stands for. None if each is one.
     """
@@ -64,10 +66,11 @@ class Column:
     unordered: bool = False
     warning: str | None = None
     fit: Any = None
-    suspect: bool = False
+    faults: int = 0
     kind: Kind = ""
     measures: np.ndarray | None = None
     from_text: bool = False
+    code: str | None = None
     counts: np.ndarray | None = None
 
     def display(self, rows: np.ndarray) -> list[str]:

@@ -19,10 +19,11 @@ _WORDS = {
     "serial": "P-values are from the limit law, with the dependence of each series on its own "
     "past estimated from the data.",
     "clustered": "P-values are from the limit law, with its variances estimated from the clusters.",
+    "robust": "P-values are from the limit law, with its variances estimated from the rows.",
 }
 
 METHODS = tuple(_WORDS)
-EXACT, FINITE_SAMPLE, CONDITIONAL, ASYMPTOTIC, PERMUTATION, SERIAL, CLUSTERED = range(7)
+EXACT, FINITE_SAMPLE, CONDITIONAL, ASYMPTOTIC, PERMUTATION, SERIAL, CLUSTERED, ROBUST = range(8)
 
 
 def describe(code: int, *, weighted: bool) -> str:

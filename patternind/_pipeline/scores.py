@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from patternind._effect.interval import Interval
+from patternind._margins import Margin
 from patternind._null.curves import Curves
 from patternind._null.tails import Tails, number_of_families
 from patternind._types import Floats, Indices
@@ -27,9 +29,9 @@ class Scores(NamedTuple):
     """Pairs by families."""
 
     @classmethod
-    def blank(cls, n_pairs: int, n_sets: int) -> Scores:
+    def blank(cls, n_pairs: int, n_sets: int, *, errors: bool = False) -> Scores:
         """Room for the pairs of a screen."""
-        tails = Tails.blank(n_pairs, number_of_families(n_sets), errors=False)
+        tails = Tails.blank(n_pairs, number_of_families(n_sets), errors=errors)
         statistic, strength = np.full((n_pairs, n_sets), np.nan), np.full(n_pairs, np.nan)
         status, form = np.zeros((2, n_pairs), np.int8)
         return cls(status, np.zeros(n_pairs, np.int32), statistic, strength, form, tails)
@@ -66,6 +68,14 @@ class Account(ABC):
     def refusal(self) -> str:
         """Why the pair was not tested, though its columns met the needs."""
         return ""
+
+    def interval(self, strength: float, margins: tuple[Margin, Margin], alpha: float) -> Interval:
+        """For any test but the plain one."""
+        raise NotImplementedError
+
+    def within_clusters(self) -> Scores | None:
+        """The test with each cluster held fixed, if there are clusters and nothing else is."""
+        return None
 
     def warnings(self) -> list[str]:
         """What must stand beside the finding."""

@@ -1,4 +1,4 @@
-"""The test with columns held fixed."""
+"""The test where the columns held fixed make strata, within which rows are exchangeable."""
 
 from __future__ import annotations
 
@@ -7,25 +7,26 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from patternind._designs.strata.design import Strata
-from patternind._designs.strata.fit import tested_ranks
 from patternind._effect.form import FORMS, LEVEL
+from patternind._effect.interval import Interval, interval_from_noise
 from patternind._effect.strata import Strengths, common_form
 from patternind._machine.threads import raise_if_stopped
+from patternind._margins import Margin
 from patternind._null.curves import Curves
 from patternind._null.law import Request
 from patternind._null.stratified.blend import Blend
 from patternind._null.stratified.laws import StratifiedLaw
-from patternind._null.tails import Tails, number_of_families
 from patternind._options import Options
-from patternind._pipeline import independent
+from patternind._pipeline import independent, robust
 from patternind._pipeline.scores import Account, Scores
 from patternind._sample.chunk import Chunk
 from patternind._sample.needs import Status
+from patternind._sample.ranks import Ranks
 from patternind._sets import NAMED
 from patternind._statistics.strata.split import Split
 from patternind._statistics.strata.sums import Features, Sums, fits_in_memory
 
+_ROWS_WAITING = 2**18
 _PAIR = np.array([[0], [1]], np.int32)
 _REFUSALS = {
     Status.NO_STRATUM: "In no stratum do both vary. Hold fewer columns fixed, or coarser ones, "
@@ -37,6 +38,8 @@ _REFUSALS = {
 
 @dataclass(frozen=True, eq=False)
 class InStrata(Account):
+    by_fit: robust.Estimated
+    """The same pair as a regression on the strata, which gives the noise of its strength."""
     split: Split
     """With the strata that cannot inform."""
     status: Status = Status.TESTED
@@ -44,12 +47,25 @@ class InStrata(Account):
     alone: Account | None = None
     """The plain test, if just one stratum informs."""
     common: bool = True
+    summed: bool = False
+    """Whether the strength is the mean of the strata's own."""
 
     def null_curves(self) -> Curves:
         return self.law or cast(Account, self.alone).null_curves()
 
     def refusal(self) -> str:
         return self.alone.refusal() if self.alone else _REFUSALS[self.status]
+
+    def interval(self, strength: float, margins: tuple[Margin, Margin], alpha: float) -> Interval:
+        if not (effect := self.by_fit.effect()):
+            return Interval(0.0, 1.0)
+        noise, nobs = effect.noise(), margins[0].nobs
+        if self.law and self.summed:
+            deviation = Strengths(self.law.blend).deviation
+            # The strata's own statistics have a noise that no sum over all the rows shows.
+            first = max(noise.first, 4 * noise.top * nobs * (strength * (1 - strength**2)) ** 2)
+            noise = noise._replace(first=first, second=(nobs * deviation) ** 2)
+        return interval_from_noise(strength, strength**2, noise, margins, alpha)
 
     def warnings(self) -> list[str]:
         rows, useful = len(self.split.rows), self.split.sizes[self.split.informative()].sum()
@@ -93,46 +109,66 @@ class _Law(NamedTuple):
 
 def score(chunk: Chunk) -> tuple[Scores, Account]:
     count, n_sets = len(chunk.left), len(chunk.options.sets)
-    scores = Scores.blank(count, n_sets)._replace(
-        tails=Tails.blank(count, number_of_families(n_sets))
-    )
+    scores = Scores.blank(count, n_sets, errors=True)
+    by_fit = robust.account_of(chunk)
     scores.form[:] = FORMS.index("none")
     laws: dict[bytes, _Law] = {}
+    waiting: dict[int, tuple[InStrata, Sums]] = {}  # pairs that share one law
     for pair in reversed(range(count)):
         raise_if_stopped()
-        account = _score_pair(chunk, pair, scores, laws)
+        account, sums = _score_pair(by_fit, pair, scores, laws)
         scores.status[pair], scores.nobs[pair] = account.status, len(account.split.rows)
+        if sums:
+            first = next(iter(waiting.values()), (account,))[0]
+            if (
+                first.law is not account.law
+                or len(waiting) * len(account.split.rows) > _ROWS_WAITING
+            ):
+                _assess(waiting, scores)
+            waiting[pair] = account, sums
+    _assess(waiting, scores)
     return scores, account
 
 
-def _score_pair(chunk: Chunk, pair: int, scores: Scores, laws: dict[bytes, _Law]) -> InStrata:
+def _assess(waiting: dict[int, tuple[InStrata, Sums]], scores: Scores) -> None:
+    if pairs := list(waiting):
+        law = cast(StratifiedLaw, waiting[pairs[0]][0].law)
+        scores.tails.put(pairs, law.assess(scores.statistic[pairs]))
+    for pair, (account, sums) in waiting.items():
+        if scores.tails.pvalue[pair, -1] <= LEVEL:
+            ordered = sums.x.counts is None and sums.y.counts is None
+            form = FORMS.index("other" if ordered else "groups")
+            scores.form[pair] = common_form(sums) if account.common and ordered else form
+    waiting.clear()
+
+
+def _score_pair(
+    by_fit: robust.Estimated, pair: int, scores: Scores, laws: dict[bytes, _Law]
+) -> tuple[InStrata, Sums | None]:
+    """The sums, if the pair still needs its p-values."""
+    chunk = by_fit.chunk
     options, columns = chunk.options, (chunk.left[pair], chunk.right[pair])
-    fits, unordered = [chunk.fits[c] for c in columns], [chunk.unordered[c] for c in columns]
-    x, y = (tested_ranks(chunk.fits[c], chunk.ranks[c]) for c in columns)
-    whole = Split.of(x, y, unordered, cast(Strata, options.design).strata_for(fits))
-    split, account = whole.only(whole.informative()), InStrata(whole)
+    unordered, strata = [chunk.unordered[c] for c in columns], cast(Ranks, by_fit.design.strata)
+    whole = Split.of(chunk.ranks[columns[0]], chunk.ranks[columns[1]], unordered, strata)
+    split, account = whole.only(whole.informative()), InStrata(by_fit, whole)
     if len(split.rows) < 4:
         status = Status.TOO_FEW_ROWS if len(whole.rows) < 4 else Status.NO_STRATUM
-        return replace(account, status=status)
+        return replace(account, status=status), None
     if len(split.sizes) == 1:
         ranks = [split.x.below, split.y.below]
         found, alone = independent.score(Chunk(ranks, None, unordered, _PAIR[0], _PAIR[1], options))
         scores.put([pair], found)
-        return replace(account, status=Status(found.status.item()), alone=alone)
+        return replace(account, status=Status(found.status.item()), alone=alone), None
     if options.method == "exact" or not fits_in_memory(split):
         status = Status.NO_LAW if options.method == "exact" else Status.TOO_MANY_CELLS
-        return replace(account, status=status)
+        return replace(account, status=status), None
 
     sums = Sums.of(split, (*options.sets, NAMED["B"]), options.n_jobs)
     law = _law_of(sums, options, laws)
     across = law.blend.across(sums.products, sums.x, sums.y)
     scores.statistic[pair] = law.blend.statistics(sums.own, across)[:-1]
-    scores.tails.put([pair], law.null.assess(scores.statistic[pair]))
-    scores.strength[pair], common = law.strengths.of(sums, across[-1])
-    if dependent := scores.tails.pvalue[pair, -1] <= LEVEL:
-        form = FORMS.index("groups" if any(unordered) else "other")
-        scores.form[pair] = common_form(sums) if common and not any(unordered) else form
-    return replace(account, law=law.null, common=common or not dependent)
+    scores.strength[pair], summed, common = law.strengths.of(sums, across[-1])
+    return replace(account, law=law.null, common=common, summed=summed), sums
 
 
 def _law_of(sums: Sums, options: Options, laws: dict[bytes, _Law]) -> _Law:

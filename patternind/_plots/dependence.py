@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from patternind._designs.regression import Projection
+from patternind._pipeline.robust import Estimated
+from patternind._pipeline.stratified import InStrata
 from patternind._plots.canvas import DIVERGING, GREY, get_axes, literal, without_tex
-from patternind._plots.rank_axis import Integers, RankAxis, axis_in_strata
+from patternind._plots.rank_axis import Integers, RankAxis, axis_in_strata, axis_of_residuals
 from patternind._types import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
 
+    from patternind._pipeline import Account
     from patternind._sample.pair import Sample
-    from patternind._statistics.strata.split import Split
 
 _STRIPS = 128
 _MOST_POINTS = 2000
@@ -23,16 +26,10 @@ _LEAST_RANGE = 5.0  # standard errors
 _CHANCE = 2.0  # standard errors; up to here the map stays nearly white
 
 
-def plot_dependence(sample: Sample, split: Split | None, inflation: float, ax: Axes | None) -> Axes:
-    ax = get_axes(ax, (6.4, 5.2))
-    if split is None:
-        x, y = (RankAxis.of(side, sample.complete()) for side in (sample.x, sample.y))
-        sizes, within = np.array([sample.nobs]), ""
-    else:
-        split = split.only(split.informative())
-        x, y = map(axis_in_strata, (sample.x, sample.y), split.positions(), [split.rows] * 2)
-        sizes, within = split.sizes, f" in {len(split.sizes):,} strata"
-    x_edges, y_edges, scores = departure(x, y, sizes)
+def plot_dependence(sample: Sample, account: Account, ax: Axes | None) -> Axes:
+    ax, inflation = get_axes(ax, (6.4, 5.2)), account.inflation
+    x, y, fit, remark = _as_tested(sample, account)
+    x_edges, y_edges, scores = departure(x, y, fit)
     scores /= inflation**0.5
     limit = max(_LEAST_RANGE, np.abs(scores).max())
     mesh = ax.pcolormesh(
@@ -42,9 +39,9 @@ def plot_dependence(sample: Sample, split: Split | None, inflation: float, ax: A
     unit = "std. errors" if inflation == 1 else "approx. std. errors"
     bar.set_label(f"excess of rows over independence ({unit})")
 
-    shown = _draw_points(ax, x, y)
-    rows = f"{sizes.sum():,} rows{within}"
-    ax.set_title(rows if shown == sizes.sum() else f"{rows}, {shown:,} drawn", fontsize="medium")
+    shown = _draw_points(ax, x, y, fit.roots**2)
+    rows = f"{len(fit.roots):,} rows{remark}"
+    ax.set_title(rows if shown == len(fit.roots) else f"{rows}, {shown:,} drawn", fontsize="medium")
     for axis, rank_axis in ((ax.xaxis, x), (ax.yaxis, y)):
         positions, labels = rank_axis.ticks()
         axis.set_ticks(positions, [literal(label, 26) for label in labels])
@@ -58,23 +55,46 @@ def plot_dependence(sample: Sample, split: Split | None, inflation: float, ax: A
     return without_tex(ax, bar.ax)
 
 
-def departure(x: RankAxis, y: RankAxis, sizes: Integers) -> tuple[Floats, Floats, Floats]:
+def _as_tested(sample: Sample, account: Account) -> tuple[RankAxis, RankAxis, Projection, str]:
+    """The axes, what has been fitted to their rows, and words for the title."""
+    sides = sample.x, sample.y
+    if isinstance(account, InStrata):
+        split = account.split.only(account.split.informative())
+        x, y = map(axis_in_strata, sides, split.positions(), [split.rows] * 2)
+        levels = np.arange(len(split.sizes)).repeat(split.sizes)
+        return x, y, Projection(levels, np.ones(len(levels))), f" in {len(split.sizes):,} strata"
+    if isinstance(account, Estimated) and account.design.adjusts and (sums := account.sums()):
+        layout = sums.layout
+        x, y = (
+            axis_of_residuals(side, own.ranks, layout.weights)
+            if own.regressed
+            else RankAxis.of(side, layout.rows, layout.weights)
+            for side, own in zip(sides, (sums.x, sums.y), strict=True)
+        )
+        held = ", beside the columns held fixed" if layout.covariates else ""
+        return x, y, layout.projection, held + ("" if layout.weights is None else ", weighted")
+    x, y = (RankAxis.of(side, sample.complete()) for side in sides)
+    return x, y, Projection(np.zeros(sample.nobs, np.intp), np.ones(sample.nobs)), ""
+
+
+def departure(x: RankAxis, y: RankAxis, fit: Projection) -> tuple[Floats, Floats, Floats]:
     """Edges of the strips on each axis, and a standard score for each cell.
 
-    A cell's score is a weighted count of the rows around it, less its mean over all pairings of
-    the two columns, over its standard deviation. The rows come in strata of these `sizes`, within
-    which that mean is taken.
+    A cell's score is a weighted count of the rows around it, less what the `fit` to each side's
+    strips explains of that, over its standard deviation under independence.
     """
-    nobs = len(x.classes)
+    nobs, weights, count = len(x.classes), fit.roots**2, len(fit.totals)
     (x_strips, x_bounds), (y_strips, y_bounds) = _strips(x), _strips(y)
     shape = len(x_bounds) - 1, len(y_bounds) - 1
-    table = np.bincount(x_strips * shape[1] + y_strips, minlength=shape[0] * shape[1])
-    strata = np.arange(len(sizes)).repeat(sizes)
-    left, right = (
-        np.bincount(strata * width + strips, minlength=len(sizes) * width).reshape(-1, width)
-        for strips, width in zip((x_strips, y_strips), shape, strict=True)
-    )
-    excess = table.reshape(shape) - left.T / sizes @ right
+    table = np.bincount(x_strips * shape[1] + y_strips, weights, shape[0] * shape[1])
+    explained = []
+    for strips, width in zip((x_strips, y_strips), shape, strict=True):
+        by_level = np.bincount(fit.levels * width + strips, weights, count * width)
+        by_term = [np.bincount(strips, t * fit.roots, width) for basis in fit.bases for t in basis]
+        explained.append(
+            np.vstack([by_level.reshape(-1, width) / fit.totals[:, None] ** 0.5, *by_term])
+        )
+    excess = table.reshape(shape) - explained[0].T @ explained[1]
     scores = _windows(x, x_bounds) @ excess @ _windows(y, y_bounds).T
     return x_bounds / nobs, y_bounds / nobs, scores * np.sqrt(nobs - 1)
 
@@ -83,7 +103,7 @@ def _strips(axis: RankAxis) -> tuple[Integers, Integers]:
     """The strip of each row, and the rows below each edge. No edge falls inside a tie class."""
     bounds = axis.bounds
     even = np.linspace(0, bounds[-1], _STRIPS + 1)
-    above = np.searchsorted(bounds, even)
+    above = np.searchsorted(bounds, even).clip(max=len(bounds) - 1)
     below = np.searchsorted(bounds, even, side="right") - 1
     wide = bounds[above] - bounds[below] >= bounds[-1] / _STRIPS
     cuts = np.union1d(above, below[wide])
@@ -115,7 +135,8 @@ def _colours(limit: float) -> Colormap:
     return ListedColormap(colormaps[DIVERGING]((1 + np.sign(scores) * depth) / 2))
 
 
-def _draw_points(ax: Axes, x: RankAxis, y: RankAxis) -> int:
+def _draw_points(ax: Axes, x: RankAxis, y: RankAxis, weights: Floats) -> int:
+    """The area of a point is in proportion to its weight."""
     nobs = len(x.classes)
     generator = np.random.default_rng(0)
     rows = generator.choice(nobs, min(nobs, _MOST_POINTS), replace=False)
@@ -123,8 +144,10 @@ def _draw_points(ax: Axes, x: RankAxis, y: RankAxis) -> int:
     for axis in (x, y):
         middles, lengths = axis.stretches(axis.classes[rows])
         # Tied rows are scattered over the stretch that their value owns.
-        coordinates.append(middles + (lengths - 1 / nobs) * generator.uniform(-0.5, 0.5, len(rows)))
-    size = float(np.clip(130 / np.sqrt(len(rows)), 2.5, 24))
+        coordinates.append(
+            middles + (lengths - weights[rows] / nobs) * generator.uniform(-0.5, 0.5, len(rows))
+        )
+    size = np.clip(130 / np.sqrt(len(rows)), 2.5, 24) * np.minimum(weights[rows], 20)
     opacity = 0.85 if nobs <= 300 else 0.55
     ax.scatter(coordinates[0], coordinates[1], s=size, color="black", alpha=opacity, linewidths=0)
     return len(rows)

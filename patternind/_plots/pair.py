@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patternind._pipeline.stratified import InStrata
 from patternind._plots.canvas import refuse_axes
 from patternind._plots.dependence import plot_dependence
 from patternind._plots.direction import plot_direction
@@ -40,13 +39,12 @@ def plot_outcome(
             f"The {kind} plot is the same for all sets. Use set= with kind='null' or 'direction'."
         )
     outcome = replace(outcome, sample=outcome.sample.repeated(f"the {kind} plot"))
-    split = outcome.account.split if isinstance(outcome.account, InStrata) else None
     if kind == "dependence":
-        return plot_dependence(outcome.sample, split, outcome.account.inflation, ax)
-    if split is not None:
+        return plot_dependence(outcome.sample, outcome.account, ax)
+    if outcome.options.design.adjusts:
         raise ValueError(
-            "The patterns of all the rows would mix the strata. Use plot('dependence'), or test "
-            "one stratum without '|'."
+            "The patterns of all the rows would mix the strata, and take no weights. Use "
+            "plot('dependence'), or test without '|' and weights=."
         )
     return plot_patterns(outcome, ax)
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from patternind._designs.strata.fit import Regressed
 from patternind._sample.ranks import rank
 from patternind._types import Floats, Mask
 
@@ -33,16 +32,21 @@ class RankAxis:
 
     classes: Integers
     """For each complete row, the number of distinct values below its own."""
-    bounds: Integers
-    """Class k has the rows from ``bounds[k]`` to ``bounds[k + 1]`` in ascending order."""
+    bounds: NDArray[Any]
+    """Class k has the rows from ``bounds[k]`` to ``bounds[k + 1]`` in ascending order.
+
+    With weights, which have a mean of 1, the rows are counted by those.
+    """
     landmarks: Column
     landmark_classes: Integers
     """-1 for a value that none of the rows has."""
 
     @classmethod
-    def of(cls, side: Side, rows: Mask | Integers | slice) -> RankAxis:
+    def of(
+        cls, side: Side, rows: Mask | Integers | slice, weights: Floats | None = None
+    ) -> RankAxis:
         ranks, marks = side.ranks[rows], side.ranks[side.landmark_rows]
-        sizes = np.bincount(ranks, minlength=marks.max() + 1)
+        sizes = np.bincount(ranks, weights, marks.max() + 1)
         class_of_rank = np.cumsum(sizes > 0, dtype=np.int32) - 1
         return cls(
             class_of_rank[ranks],
@@ -84,13 +88,15 @@ class RankAxis:
         return middles[chosen], _labels(self.landmarks, rows[chosen], exact)
 
 
-class _WithinStrata(RankAxis):
-    """Each row at its share of the way through its own stratum."""
+@dataclass(frozen=True)
+class _Relative(RankAxis):
+    """Each row at its share of the way through its own stratum, or through the residuals."""
+
+    words: str
 
     @property
     def scale(self) -> str:
-        regressed = isinstance(self.landmarks.fit, Regressed)
-        return "residual's rank in its stratum" if regressed else "rank in its stratum"
+        return self.words
 
     def ticks(self) -> tuple[Floats, list[str]]:
         return np.linspace(0, 1, 5), ["lowest", "25%", "50%", "75%", "highest"]
@@ -101,7 +107,13 @@ def axis_in_strata(side: Side, positions: Floats, rows: Integers) -> RankAxis:
     own = RankAxis.of(side, rows)
     if side.unordered or len(own.bounds) - 1 <= _FEW_VALUES:
         return own
-    return _WithinStrata(rank(positions), np.arange(len(rows) + 1), own.landmarks, np.zeros(0, int))
+    bounds = np.arange(len(rows) + 1)
+    return _Relative(rank(positions), bounds, own.landmarks, rows[:0], "rank in its stratum")
+
+
+def axis_of_residuals(side: Side, classes: Integers, weights: Floats | None) -> RankAxis:
+    bounds = np.append(0, np.bincount(classes, weights).cumsum())
+    return _Relative(classes, bounds, side.landmarks, classes[:0], "rank of its residual")
 
 
 def _labels(column: Column, rows: Integers, exact: Mask) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from patternind._design import Caution
 from patternind._effect.form import FORMS
 from patternind._effect.interval import Interval, confidence_interval
 from patternind._input import Column
@@ -52,7 +53,11 @@ class Outcome:
         pair = sample.unordered, _LEFT, _RIGHT, options
         scores, account = score(Chunk(ranks, as_read, *pair, True, (x.fit, y.fit), sample.counts))
         if scores.status.item() != Status.TESTED:
-            idle = scores.status.item() in (Status.NO_STRATUM, Status.TOO_FEW_ROWS)
+            idle = scores.status.item() in (
+                Status.NO_STRATUM,
+                Status.TOO_FEW_ROWS,
+                Status.TOO_MANY_TERMS,
+            )
             error = NoEvidence if idle else ValueError
             raise error(f"Cannot test {cite(x.name)} against {cite(y.name)}. {account.refusal()}")
         effect = scores.strength.item(), FORMS[scores.form.item()]
@@ -99,9 +104,12 @@ class Outcome:
     def notes(self) -> list[str]:
         """What the user should know about how the columns were read, and whether they suit."""
         x, y = self.sample.x.landmarks, self.sample.y.landmarks
-        design = self.options.design
-        notes = x.note, y.note, *design.remarks, design.caution() if self.sample.suspect else None
+        notes = x.note, y.note, *self.options.design.remarks, *(c.text for c in self.cautions)
         return list(dict.fromkeys(note for note in notes if note))
+
+    @property
+    def cautions(self) -> list[Caution]:
+        return self.options.design.cautions_for(self.sample.faults)
 
     @property
     def reference(self) -> PatternSet | None:
@@ -115,7 +123,8 @@ class Outcome:
         return self.sample.margin(self.sample.x), self.sample.margin(self.sample.y)
 
     def conf_int(self, alpha: float) -> Interval:
-        self.options.design.refuse("The interval is for")
+        if self.options.design.name:
+            return self.account.interval(self.strength, self.margins, alpha)
         return confidence_interval(self.sample, self.margins, self.strength, alpha)
 
     def kendall_b(self) -> float:

@@ -105,8 +105,9 @@ class PatternTestResult:
     def conf_int(self, alpha: float = 0.05) -> Interval:
         """A confidence interval for the `strength` in the population, at level ``1 - alpha``.
 
-        It draws no random numbers. It holds its level from about 100 rows on, and may reach 0
-        although the test rejects, since the test has other sets than the strength's B.
+        It allows for the design, and draws no random numbers. It holds its level from about 100
+        rows on, and may reach 0 although the test rejects, since the test has other sets than the
+        strength's B.
 
         Returns
         -------
@@ -178,9 +179,9 @@ class PatternTestResult:
         Returns
         -------
         DataFrame
-            One row for each stratum: the value of each column that is held fixed, or its range if
-            it is continuous; ``nobs``, ``strength`` and ``form``; ``pvalue``, combined over the
-            sets; ``pvalue_adj``, corrected over the strata by Benjamini and Hochberg's method;
+            One row for each stratum: the value of each column that is held fixed, or a band of
+            it if it is continuous; ``nobs``, ``strength`` and ``form``; ``pvalue``, combined over
+            the sets; ``pvalue_adj``, corrected over the strata by Benjamini and Hochberg's method;
             and ``note``, which says why a stratum was not tested.
         """
         from patternind._results.strata import by_stratum

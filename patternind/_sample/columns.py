@@ -44,7 +44,7 @@ class RankedColumn:
     """Why no pair with this column can be tested."""
     unordered: bool = False
     fit: Any = None
-    suspect: bool = False
+    faults: int = 0
     """As those of a `Column`, but for a sparse one the fit is a function that makes it again."""
     counts: Any = None
 
@@ -77,7 +77,7 @@ class RankedColumn:
         keys = np.array(self.ranks, np.int64)
         gaps = keys < 0 if self.has_gaps() else None
         read = self.note, self.values, self.unordered
-        found = {"fit": self.fitted(), "suspect": self.suspect, "counts": self.counts}
+        found = {"fit": self.fitted(), "faults": self.faults, "counts": self.counts}
         return Column(self.name, keys, gaps, *read, **found)
 
 
@@ -146,8 +146,8 @@ def _ranked(label: Any, column: Column, design: Design) -> RankedColumn:
     state = "has no values" if highest < 0 else "is constant"
     problem = None if highest > 0 else sentences(f"{cite(column.name)} {state}.", column.note)
     read = values, column.note, problem, column.unordered
-    suspect = column.suspect or design.suspects(ranks)
-    return RankedColumn(label, column.name, ranks, *read, fit, suspect, column.counts)
+    faults = column.faults | design.faults(ranks)
+    return RankedColumn(label, column.name, ranks, *read, fit, faults, column.counts)
 
 
 def _fit_again(values: SparseColumn, design: Design) -> Any:

@@ -21,6 +21,7 @@ class Status(IntEnum):
     UNORDERED = 6
     NO_STRATUM = 7
     TOO_MANY_CELLS = 8
+    TOO_MANY_TERMS = 9
 
 
 class NoEvidence(ValueError):

@@ -28,7 +28,7 @@ class Side:
     """Complete rows: all of them, or one of each unordered category, or else the two extremes and
     a few hundred spread over the table."""
     landmarks: Column
-    """A copy of the values at those rows, from which to label an axis. Its `fit` is whole."""
+    """A copy of the values at those rows, from which to label an axis."""
 
     @property
     def name(self) -> str:
@@ -64,9 +64,9 @@ class Sample:
         return self.x.unordered, self.y.unordered
 
     @property
-    def suspect(self) -> bool:
-        """Whether neither side suits the design."""
-        return self.x.landmarks.suspect and self.y.landmarks.suspect
+    def faults(self) -> int:
+        """The ways in which neither side suits the design."""
+        return self.x.landmarks.faults & self.y.landmarks.faults
 
     def complete(self) -> Mask | slice:
         """An index of the rows that have both values."""
@@ -99,8 +99,8 @@ def read_sample(x: Column, y: Column, options: Options, needs: Needs | None = No
     """Rank the pair, and raise before the long work of counting if it does not meet the needs."""
     needs = needs or Needs.of(options)
     if options.missing == "raise":
-        refuse_missing(x)
-        refuse_missing(y)
+        refuse_missing(x, options.design.absent)
+        refuse_missing(y, options.design.absent)
     x, y = within_limit(x), within_limit(y)
     total = len(x.keys)
     masks = [column.missing for column in (x, y) if column.missing is not None]
@@ -149,9 +149,9 @@ def _read_side(column: Column, rows: Indices, dropped: Mask | None, design: Desi
         else:  # read as unsigned, the -1 of a dropped row is larger than every rank
             rows = np.concatenate([rows, [usable.view(np.uint32).argmin(), usable.argmax()]])
     keys, values = column.keys[rows], column.values[rows]
-    suspect = column.suspect or design.suspects(ranks)
+    faults = column.faults | design.faults(ranks)
     few = {"keys": keys, "values": values, "missing": None, "measures": None, "counts": None}
-    return Side(ranks, rows, replace(column, **few, suspect=suspect))
+    return Side(ranks, rows, replace(column, **few, fit=None, faults=faults))
 
 
 def _one_of_each(codes: Indices, usable: Mask) -> Indices:
@@ -161,11 +161,13 @@ def _one_of_each(codes: Indices, usable: Mask) -> Indices:
     return found[found >= 0]
 
 
-def refuse_missing(column: Column) -> None:
-    if column.missing is not None:
+def refuse_missing(column: Column, left_out: Mask | None = None) -> None:
+    if column.missing is None:
+        return
+    if (gaps := column.missing if left_out is None else column.missing & ~left_out).any():
         raise ValueError(
-            f"{cite(column.name)} is missing in {np.count_nonzero(column.missing):,} of "
-            f"{len(column.keys):,} rows, first at position {np.argmax(column.missing)}, and "
+            f"{cite(column.name)} is missing in {np.count_nonzero(gaps):,} of "
+            f"{len(column.keys):,} rows, first at position {np.argmax(gaps)}, and "
             "missing='raise'. Fill those values, or pass missing='drop' to leave the rows out."
         )
 

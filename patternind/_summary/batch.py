@@ -109,8 +109,9 @@ def _verdict(findings: Findings) -> Iterator[str]:
     )
     if rejected.sum() < findings.rejections[-1, 0]:
         yield f"What follows is of the clearest {_pairs(int(rejected.sum()))}: no more were kept."
-    doubted = np.count_nonzero(findings.suspect & rejected)
-    if doubted and not findings.options.design.errs_safely:
+    cautions = findings.options.design.cautions
+    harmful = sum(1 << bit for bit, caution in enumerate(cautions) if not caution.errs_safely)
+    if doubted := np.count_nonzero(findings.faults[rejected] & harmful):
         yield f"For {doubted:,} of them, the finding may be false: see the notes."
     counts = Counter(dict(zip(FORMS, np.bincount(findings.scores.form[rejected]), strict=False)))
     others = [(form, count) for form, count in counts.most_common() if count and form in NOT_TRENDS]
@@ -184,8 +185,8 @@ def _data_notes(findings: Findings) -> Iterator[str]:
             if any(pattern_set.two_sided for pattern_set in findings.options.sets):
                 yield "For 'kendall' that is tau-a, whereas SciPy and pandas give tau-b."
     yield from (*findings.options.design.remarks, *findings.options.design.notes())
-    if count := findings.tally.suspect:
-        yield f"For {_pairs(count)}: {findings.options.design.caution()}"
+    cautions = [f"For {_pairs(count)}: {caution.text}" for caution, count in findings.cautions()]
+    yield from _first_few(cautions, "cautions", findings)
     readings = [column.note for column in findings.columns if column.note]
     yield from _first_few(readings, "columns with notes", findings)
     untested = [f"Not tested ({_pairs(count)}): {text}" for text, count in causes(findings)]

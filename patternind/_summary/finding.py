@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patternind._effect.form import CLEAR_PVALUE, CLEAR_ROWS, TRENDS
-from patternind._effect.interval import Interval, varying_rows
+from patternind._effect.form import CLEAR_PVALUE, CLEAR_ROWS, FORMS, TRENDS
+from patternind._effect.interval import varying_rows
 from patternind._quoting import abridge, cite
+from patternind._sample.needs import Status
 from patternind._summary.cells import format_level, format_pvalue
 
 if TYPE_CHECKING:
@@ -65,8 +66,7 @@ class Finding:
     def __init__(self, outcome: Outcome, alpha: float) -> None:
         self._outcome, self._alpha = outcome, alpha
         self._margins = outcome.margins
-        self._plain = not outcome.options.design.name  # and so with an interval
-        self._interval = outcome.conf_int(alpha) if self._plain else Interval(math.nan, math.nan)
+        self._interval = outcome.conf_int(alpha)
         self._rejected = bool(outcome.tails.pvalue[-1] <= alpha)
         self._confidence = f"{100 - 100 * alpha:.12g}% interval"
         low, high = self._interval
@@ -79,8 +79,7 @@ class Finding:
     def paragraphs(self) -> list[str]:
         finding = self._form()
         if not math.isnan(self._outcome.strength):
-            interval = f" ({self._confidence} {self._span})" if self._plain else ""
-            finding += f" The strength is {self._strength}{interval}."
+            finding += f" The strength is {self._strength} ({self._confidence} {self._span})."
         tails = self._outcome.tails
         pvalue = format_pvalue(tails.pvalue[-1], tails.log_pvalue[-1])
         verdict = (
@@ -88,19 +87,17 @@ class Finding:
             f"{format_level(self._alpha)} level "
             f"({'combined ' if len(self._outcome.sets) > 1 else ''}p = {pvalue})."
         )
-        design = self._outcome.options.design
-        if self._rejected and self._outcome.sample.suspect and not design.errs_safely:
+        if self._rejected and not all(caution.errs_safely for caution in self._outcome.cautions):
             verdict += " That may be false: see the notes."
-        return [finding, verdict, *self._outcome.account.warnings()]
+        return [finding, verdict, *self._within_clusters(), *self._outcome.account.warnings()]
 
     def facts(self) -> list[tuple[str, str]]:
         outcome = self._outcome
         facts = [
             ("Form", outcome.form if self._rejected else "none"),
             ("Strength", self._strength),
+            (self._confidence, self._span),
         ]
-        if self._plain:
-            facts.append((self._confidence, self._span))
         if outcome.is_plain:
             facts.append(("Kendall's tau-b", f"{round(outcome.kendall_b(), 3) + 0.0:.3f}"))
         return facts
@@ -119,8 +116,6 @@ class Finding:
                 "Strength is 0 for independence and 1 for a perfect trend, and on a trend is near "
                 "the size of Kendall's tau. A perfect, even U has 0.5, and a circle 0.25."
             )
-        if not self._plain:
-            return
         if self._rejected == (self._interval.low == 0):
             yield (
                 "The interval rests on set B alone and not on the test's p-value, so it can "
@@ -138,28 +133,49 @@ class Finding:
             )
 
     def _form(self) -> str:
-        sample, sentence = self._outcome.sample, self._sentence()
+        outcome = self._outcome
+        sentence = self._sentence(outcome.form, outcome.tails.pvalue[-1])
+        if self._rejected and not outcome.account.common:
+            sentence = (
+                "{y} depends on {x} in ways that differ between the strata: see by_stratum()."
+            )
+        return self._in_words(outcome.options.design.preface, sentence)
+
+    def _within_clusters(self) -> Iterator[str]:
+        """The finding within the clusters, where it is another than that over all the rows."""
+        if not (scores := self._outcome.account.within_clusters()):
+            return
+        if scores.status.item() == Status.NO_STRATUM and self._rejected:
+            yield "That compares the clusters with each other: within them, one side does not vary."
+        pvalue, log = (float(field[0, -1]) for field in scores.tails[:2])
+        form, rejected = FORMS[scores.form.item()], pvalue <= self._alpha
+        alike = rejected == self._rejected and (not rejected or form == self._outcome.form)
+        if scores.status.item() == Status.TESTED and not alike:
+            sentence = self._in_words("Within the clusters", self._sentence(form, pvalue))
+            strength = f"strength {scores.strength.item():.2f}, " if rejected else ""
+            yield f"{sentence[:-1]} ({strength}p = {format_pvalue(pvalue, log)})."
+
+    def _in_words(self, preface: str, sentence: str) -> str:
+        sample = self._outcome.sample
         words = {"x": abridge(sample.x.name), "y": abridge(sample.y.name)}
         words["x_low"], words["x_high"] = _extremes(sample.x)
         words["y_low"], words["y_high"] = _extremes(sample.y)
-        if preface := self._outcome.options.design.preface:
+        if preface:
             sentence = "{preface}, " + sentence[0].lower() + sentence[1:]
         return sentence.format(preface=preface, **words)
 
-    def _sentence(self) -> str:
-        outcome, sample = self._outcome, self._outcome.sample
-        if not self._rejected:
+    def _sentence(self, form: str, pvalue: float) -> str:
+        sample = self._outcome.sample
+        if pvalue > self._alpha:
             return "This test does not show that {x} and {y} are dependent."
-        if not outcome.account.common:
-            return "{y} depends on {x} in ways that differ between the strata: see by_stratum()."
-        if outcome.form == "groups":
+        if form == "groups":
             return _OF_GROUPS[sample.unordered]
-        if outcome.form in ("other", "none"):
-            return _SENTENCES.get(outcome.form, _OTHER)
+        if form in ("other", "none"):
+            return _SENTENCES.get(form, _OTHER)
         x, y = (margin.n_distinct == 2 for margin in self._margins)
-        sentence = _OF_TWO_VALUES.get((x, y), _SENTENCES)[outcome.form]
-        few_rows = outcome.form not in TRENDS and sample.nobs < CLEAR_ROWS
-        if not (x and y) and (few_rows or outcome.tails.pvalue[-1] > CLEAR_PVALUE):
+        sentence = _OF_TWO_VALUES.get((x, y), _SENTENCES).get(form, _OTHER)
+        few_rows = form not in TRENDS and sample.nobs < CLEAR_ROWS
+        if not (x and y) and (few_rows or pvalue > CLEAR_PVALUE):
             return f"{sentence[:-1]}, though that form is uncertain: see plot()."
         return sentence
 

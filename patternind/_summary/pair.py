@@ -52,6 +52,7 @@ def summarize(outcome: Outcome, alpha: float) -> Summary:
             "An efficiency of 2 means half the rows for the same power. These are local Bahadur "
             "efficiencies: they hold for weak dependence without ties, and do not use your data."
         )
+    notes = list(dict.fromkeys(notes))
     return Summary("Pattern Test of Independence", [*parts, Prose(notes, numbered=True)])
 
 

@@ -111,9 +111,9 @@ def test_no_evidence_gives_one_and_a_warning(x, given, reason):
 
 
 def test_other_refusals_are_not_taken_for_independence():
-    test = pgmpy_test(pd.DataFrame(np.random.default_rng(2).normal(size=(50, 13))))
-    with pytest.raises(ValueError, match="At most 10 continuous"):
-        test(0, 1, range(2, 13))
+    test = pgmpy_test(pd.DataFrame(np.random.default_rng(2).normal(size=(50, 40))))
+    with pytest.raises(ValueError, match="too many for 50 complete rows"):
+        test(0, 1, range(2, 40))
 
 
 def test_bad_tables_and_questions_are_refused():

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 from patternind import pairwise_test, pattern_test
-from patternind._designs.strata import design
+from patternind._designs.residuals import Layout
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def test_simpsons_paradox(frame):
     assert result.nobs == len(frame[["x", "y", "site", "age"]].dropna())
     assert "With site and age held fixed, y rises with x." in text(result)
     assert "site (strata), age (continuous)" in text(result)
-    assert "No test is valid for every continuous column" in text(result)
+    assert "No test is valid whatever those columns do" in text(result)
 
 
 @pytest.mark.parametrize("method", ["auto", "asymptotic", "permutation"])
@@ -108,10 +108,12 @@ def test_a_screen_gives_each_pair_its_own_test(frame, given):
 
 
 def test_a_screen_adjusts_a_column_once_and_leaves_the_fixed_ones_out(frame):
-    with patch.object(design, "Smoother", wraps=design.Smoother) as smoother:
-        screen = pairwise_test(frame.drop(columns="crop"), "~ . | site + age", progress=False)
+    with patch.object(Layout, "side", autospec=True, side_effect=Layout.side) as fit:
+        screen = pairwise_test(
+            frame.drop(columns="crop").dropna(), "~ . | site + age", progress=False
+        )
     assert set(screen.matrix().index) == {"x", "y", "score", "dose"}
-    assert smoother.call_count == 4
+    assert fit.call_count == 4
     assert "with site and age held fixed" in text(screen)
 
 
@@ -186,7 +188,8 @@ def test_counts_are_repeated_rows():
     table = pd.DataFrame({"a": [0, 0, 1, 1] * 2, "b": [0, 1] * 4, "s": [0] * 4 + [1] * 4})
     counts = [30, 20, 15, 40, 25, 25, 10, 45]
     found = pattern_test(table.assign(n=counts), "a ~ b | s", freq_weights="n").summary_frame()
-    expected = pattern_test(table.loc[table.index.repeat(counts)], "a ~ b | s").summary_frame()
+    repeated = table.loc[table.index.repeat(counts)]
+    expected = pattern_test(repeated, "a ~ b | s", time=False).summary_frame()
     assert_frame_equal(found, expected)
 
 
@@ -211,8 +214,8 @@ def test_a_result_travels_and_keeps_no_view_of_the_data(frame):
         ("x ~ y |", {}, "ends too early"),
         ("x ~ y | site - site", {}, "No column is left"),
         ("x ~ y | I(age * np.nan)", {}, "has no values"),
-        ("x ~ y | site", {"sets": "kendall"}, "no form that pools"),
-        ("x ~ y | site", {"sets": "hoeffding"}, "no form that pools"),
+        ("x ~ y | site", {"sets": "kendall"}, "only defined as a count"),
+        ("x ~ y | site", {"sets": "hoeffding"}, "only defined as a count"),
         ("x ~ y | site", {"ties": "random"}, "cannot be used with"),
         ("x ~ y | site", {"method": "exact"}, "cannot count several strata"),
         ("x ~ y | site", {"missing": "raise"}, "'site' is missing"),
@@ -227,7 +230,7 @@ def test_refusals(frame, formula, options, message):
 
 def test_what_needs_independent_rows_is_refused(frame):
     result = pattern_test(frame, "x ~ y | site")
-    for ask in (result.conf_int, result.efficiency, lambda: result.plot("direction")):
+    for ask in (result.efficiency, lambda: result.plot("direction")):
         with pytest.raises(ValueError, match="held fixed"):
             ask()
     with pytest.raises(ValueError, match="would mix the strata"):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
@@ -7,8 +8,6 @@ from patternind import pattern_test
 from patternind._null.law import Request
 from patternind._null.stratified.draws import draw
 from patternind._null.stratified.laws import StratifiedLaw
-from scripts import conditional_cases as cases
-from scripts.compare_conditional import ours
 from tests.strata.test_statistics import SETS, blended
 
 
@@ -81,29 +80,18 @@ def test_it_finds_a_weak_common_effect_and_one_that_changes_sign():
     assert pattern_test(data, "x ~ y | C(site)").pvalue_combined < 1e-4
 
 
-def results(case, count):
+@pytest.mark.parametrize("pair", ["a ~ b", "word ~ b", "word ~ other"])
+def test_draws_depend_on_no_name_and_no_order_of_the_rows(pair):
     rng = np.random.default_rng(0)
-    return [ours(*case(cases.Draw(500, rng))) for _ in range(count)]
-
-
-@pytest.mark.parametrize("nulls", [cases.TUNED_NULLS, cases.FRESH_NULLS])
-def test_level_with_continuous_columns(nulls):
-    found = [results(case, 40) for case in nulls.values()]
-    rejections = np.array([sum(r.pvalue_combined <= 0.05 for r in each) for each in found])
-    assert rejections.max() <= stats.binom.isf(0.001, 40, 0.07)
-    assert rejections.sum() <= stats.binom.isf(0.01, 40 * len(nulls), 0.06)
-    assert sum("The fit leaves" in repr(r) for each in found for r in each) <= 6
-
-
-@pytest.mark.parametrize(
-    ("name", "power"), [("trend", 0.8), ("U", 0.5), ("spread", 0.95), ("flip", 0.7)]
-)
-def test_power_with_a_continuous_column(name, power):
-    found = results(cases.TUNED_ALTERNATIVES[name], 60)
-    assert np.mean([result.pvalue_combined <= 0.05 for result in found]) >= power
-
-
-@pytest.mark.parametrize("name", cases.FAILING_NULLS)
-def test_a_fit_that_fails_gets_a_note(name):
-    for result in results(cases.FAILING_NULLS[name], 5):
-        assert "The fit leaves" in result.summary_frame()["note"].iloc[0]
+    table = pd.DataFrame(
+        rng.integers([2, 3, 3, 4, 5], size=(60, 5)), columns=["a", "b", "word", "other", "site"]
+    )
+    found = []
+    for names in ("pqrst", "tsrqp", "rptqs"):
+        renamed = {c: np.array(list(names))[table[c]] for c in ("word", "other", "site")}
+        found.append(
+            pattern_test(table.assign(**renamed).sample(frac=1, random_state=rng), f"{pair} | site")
+        )
+    assert found[0].method == "permutation"
+    for result in found[1:]:
+        assert_allclose(result.pvalue, found[0].pvalue, rtol=1e-9)

@@ -12,6 +12,7 @@ from patternind._machine.memory import shortfall, usable_memory
 _PER_PAIR = 57
 _PER_TABLE_ROW = 34 + 69  # in the result, and in its frame
 _PER_VALUE = 4 + 8  # its rank, and a copy to label plots with
+_PER_FITTED_VALUE = 8 + 2 * 8 * 6  # its number, and its features as fitted and as restored
 
 _MOST_SUGGESTED = 10**6
 
@@ -23,9 +24,12 @@ class Budget:
     n_families: int
     n_dense: int
     n_rows: int
+    fitted: bool = False
+    """Whether the design keeps a fit of each column."""
 
     def bytes_needed(self, n_pairs: int) -> int:
-        return n_pairs * self._per_pair + self.n_dense * self.n_rows * _PER_VALUE
+        per_value = _PER_VALUE + self.fitted * _PER_FITTED_VALUE
+        return n_pairs * self._per_pair + self.n_dense * self.n_rows * per_value
 
     @cached_property
     def most_pairs(self) -> float:

@@ -1,5 +1,11 @@
 """The confidence interval of the strength. See "The interval" in docs/internals/effect.md."""
 
-from patternind._effect.interval.inversion import Interval, confidence_interval, varying_rows
+from patternind._effect.interval.inversion import (
+    Interval,
+    Noise,
+    confidence_interval,
+    interval_from_noise,
+    varying_rows,
+)
 
-__all__ = ["Interval", "confidence_interval", "varying_rows"]
+__all__ = ["Interval", "Noise", "confidence_interval", "interval_from_noise", "varying_rows"]

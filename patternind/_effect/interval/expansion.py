@@ -159,10 +159,15 @@ def _with_curvature(
 def _as_under_independence(
     margins: Margins, ratio: _Ratio, first: float, third: float
 ) -> Expansion:
-    """Two directions stand for all: that of the data, and one with the largest weight."""
     second = null_variance(margins)
     top = math.sqrt(second / 2) * _dominance(margins[0]) * _dominance(margins[1])
-    signal = ratio.nobs * ratio.value
+    return in_two_directions(ratio.nobs * ratio.value, first, third, second, top)
+
+
+def in_two_directions(
+    signal: float, first: float, third: float, second: float, top: float
+) -> Expansion:
+    """Two directions stand for all: that of the data, and one with the largest weight, `top`."""
     weight = first / (4 * signal + 2 * second / top)
     pull = 4 * weight * signal
     return Expansion(np.array([weight, top]), np.array([pull, 0]), signal, 0, first, third, second)

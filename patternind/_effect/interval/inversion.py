@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patternind._effect.interval.expansion import Expansion, expand, null_variance
+from patternind._effect.interval.expansion import (
+    Expansion,
+    expand,
+    in_two_directions,
+    null_variance,
+)
 from patternind._margins import Margin, Margins
 from patternind._sample.pair import Sample
 from patternind._types import Floats
@@ -28,6 +33,19 @@ class Interval(NamedTuple):
     high: float
 
 
+class Noise(NamedTuple):
+    """Of n times the squared strength, under a design."""
+
+    first: float
+    """The variance of its first-order term."""
+    second: float
+    """That of its second-order term, which is all that is left under the null hypothesis."""
+    top: float
+    """The largest weight in the second."""
+    freedom: float
+    """The degrees of freedom of these estimates."""
+
+
 def varying_rows(margins: tuple[Margin, Margin]) -> list[int]:
     """By side, the rows outside its largest class: the interval is only as good as their number."""
     return [margin.nobs - margin.largest for margin in margins]
@@ -45,9 +63,31 @@ def confidence_interval(
     rows = None if sample.counts is None else sample.counts[complete]
     expansion = expand(x, y, margins, strength**2, rows)
     at_zero = null_variance(Margins.of(margins))
-    low, high = np.sqrt(
-        _limits(expansion, at_zero, nobs * strength**2, nobs, alpha) / nobs
-    ).tolist()
+    limits = _limits(expansion, at_zero, nobs * strength**2, nobs, alpha)
+    return _around(strength, limits / nobs, margins, alpha)
+
+
+@np.errstate(under="ignore")
+def interval_from_noise(
+    strength: float, square: float, noise: Noise, margins: tuple[Margin, Margin], alpha: float
+) -> Interval:
+    """`square` estimates the squared strength without bias."""
+    from scipy.special import ndtri, stdtrit
+
+    if math.isnan(strength):
+        return Interval(math.nan, math.nan)
+    nobs, square = margins[0].nobs, min(max(square, 0), 1)
+    student = float(stdtrit(max(noise.freedom, 1), alpha / 2) / ndtri(alpha / 2))
+    first, second, top = noise.first * student**2, noise.second * student**2, noise.top * student
+    expansion = in_two_directions(nobs * square, first, 0, second, top)
+    limits = _limits(expansion, second, nobs * square, nobs, alpha)
+    return _around(strength, limits / nobs, margins, alpha)
+
+
+def _around(
+    strength: float, squares: Floats, margins: tuple[Margin, Margin], alpha: float
+) -> Interval:
+    low, high = np.sqrt(squares.clip(0, 1)).tolist()
     # A sample may have no row of the kind that would show its noise. Bound the share of those.
     unseen = 1 - (alpha / 2) ** (1 / math.sqrt(math.prod(varying_rows(margins))))
     return Interval(min(low, strength, 1 - unseen), max(high, strength, unseen))

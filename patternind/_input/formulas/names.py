@@ -194,8 +194,15 @@ class Binder(ast.NodeTransformer):
 
     def _function(self, name: str) -> ast.expr:
         function = self._look_up(name, to_call=True)
+        if function is _ABSENT and name == "lag" and self._table.timeline:
+            function = self._table.timeline.lag
         if function is _ABSENT:
             remedy = "Define or import it where the test is called."
+            if name == "lag":
+                raise ValueError(
+                    f"The term {cite(self._text)} needs time=, to say which rows are earlier: the "
+                    "name of a column, or True for a date index or else the order of the rows."
+                )
             if name == "C":
                 remedy = "C(...) must be the whole term, as in 'y ~ C(site)'."
             raise ValueError(

@@ -1,5 +1,6 @@
 """A term of a formula, bound to a table: either a column, or Python code over columns."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,6 +21,8 @@ from patternind._input.origin import Origin
 from patternind._input.tables.hints import quoted
 from patternind._input.tables.table import Rows, Table
 from patternind._quoting import abridge, as_cause, cite, passage
+
+_LOOKS_BACK = re.compile(r"\.(shift|diff|pct_change|rolling|expanding|ewm|[fb]fill|cum\w+)\(")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +63,20 @@ class Computed:
         variables = self.binder.variables.items()
         notes: list[str | None] = [self._check_variable(*item, table, rows) for item in variables]
         # What `shift` or `rolling` gives follows the order of the rows, which must be the time's.
-        sequence = None if self.binder.by_row else table.sequence
+        sequence = None if self.binder.by_row or not table.timeline else table.timeline.rows
+        if sequence is not None and np.array_equal(sequence, np.arange(rows.size)):
+            sequence = None
+        looks_back = _LOOKS_BACK.search(self.text)
+        if (
+            looks_back
+            and table.timeline
+            and table.timeline.clustered
+            and "groupby" not in self.text
+        ):
+            notes.append(
+                f"{cite(self.text)} runs on from one cluster into the next. For an earlier value "
+                "in the same cluster, write lag(x)."
+            )
         columns, gaps = {}, {}
         infinite = np.zeros(rows.size, bool)
         try:
@@ -73,7 +89,8 @@ class Computed:
             if sequence is not None:
                 columns = {key: values.iloc[sequence] for key, values in columns.items()}
                 rows = Rows(len(sequence), next(iter(columns.values())).index)
-                notes.append(f"{cite(self.text)} was computed on the rows in order of time.")
+                if looks_back:
+                    notes.append(f"{cite(self.text)} was computed on the rows in order of time.")
             result = self._evaluate(columns)
         except Exception as error:
             remedy = "Correct it, or compute the values first and add them to the data."
@@ -91,6 +108,7 @@ class Computed:
             result = as_array(result, self.text)[positions]
         column = to_column(result, origin._replace(counts=table.counts))
         notes += self._filled_notes(column, gaps)
+        column.code = f"({self.binder.argument})"
         column.note = sentences(column.note, *notes, self._infinite_note(column, infinite))
         return column
 
@@ -115,7 +133,7 @@ class Computed:
 
     def _filled_notes(self, column: Column, gaps: dict[str, np.ndarray]) -> Iterator[str]:
         """Report rows that the term keeps in the test, as ``y.gt(1)`` does by giving False."""
-        for name, gap in gaps.items():
+        for name, gap in () if "lag(" in self.text else gaps.items():
             if count := np.count_nonzero(gap if column.missing is None else gap & ~column.missing):
                 yield (
                     f"{cite(self.text)} has a value in {count:,} row{'' if count == 1 else 's'} "

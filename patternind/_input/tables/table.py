@@ -12,6 +12,7 @@ from patternind._input.doubts import total_note
 from patternind._input.keys import to_column
 from patternind._input.origin import Origin, in_code, library_of
 from patternind._input.tables.hints import misread_file, nearest_name
+from patternind._input.timeline import Timeline
 from patternind._lazy import cached_property
 from patternind._quoting import cite, passage
 
@@ -32,8 +33,7 @@ class Table:
     """That of another table with the same rows."""
     counts: Any = None
     """How many rows each stands for. None if each is one."""
-    sequence: Any = None
-    """The rows that have a time, in its order, if that is not the table's."""
+    timeline: Timeline | None = None
 
     def __init__(self, data: Any) -> None:
         self.data = data

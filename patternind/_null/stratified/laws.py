@@ -20,7 +20,7 @@ from patternind._null.resampled.draws import Draws
 from patternind._null.resampled.permutation import Permutation, counted_tails
 from patternind._null.resampled.staged import StagedDraws, stage_sizes
 from patternind._null.stratified.blend import Blend
-from patternind._null.stratified.draws import draw, seed_of
+from patternind._null.stratified.draws import Order, draw
 from patternind._null.stratified.formula import Formula
 from patternind._null.tails import ASYMPTOTIC, CONDITIONAL, Tails, number_of_families
 from patternind._null.tied.far.stretches import FAR
@@ -66,7 +66,7 @@ class _Permuted(_InStrata, Permutation):
     @cached_property
     def _draws(self) -> Draws:
         blend = self._blend
-        request = self.request._replace(seed=seed_of(blend, self.request.seed))
+        request = self.request._replace(seed=Order.of(blend).seed(self.request.seed))
         rows, sizes = int(blend.sizes.sum()), tuple(self._sizes())
         return Draws(request, rows, partial(_source, blend), sizes, equal=False)
 
@@ -122,12 +122,13 @@ class StratifiedLaw(Curves):
 
     @np.errstate(under="ignore")
     def assess(self, statistics: Floats) -> Tails:
-        """For one pair, by family."""
-        found = Tails.blank(1, number_of_families(count := len(self.sets)))
+        """By pair and family, for pairs that all have these margins."""
+        (size, count), pairs = statistics.shape, np.zeros(len(statistics), np.intp)
+        found, rows = Tails.blank(size, number_of_families(count)), np.arange(size)
         for column in range(count):
-            found.put((_FIRST, column), self._law.tails(column, statistics[[column]], _FIRST))
+            found.put((rows, column), self._law.tails(column, statistics[:, column], pairs))
         if count > 1:
-            smallest = found.take((_FIRST, found.log_pvalue[:, :-1].argmin(axis=1)))
-            combined = self._law.combined(smallest, statistics[None], _FIRST)
-            found.put((_FIRST, -1), bounded(combined, smallest, count))
+            smallest = found.take((rows, found.log_pvalue[:, :-1].argmin(axis=1)))
+            combined = self._law.combined(smallest, statistics, pairs)
+            found.put((rows, -1), bounded(combined, smallest, count))
         return found

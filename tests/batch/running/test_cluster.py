@@ -15,6 +15,7 @@ from scipy import sparse
 from patternind import pairwise_test
 from patternind._batch.running import pace
 from tests.batch.frames import mixed, noise, untidy
+from tests.designs import test_mixes
 from tests.effect.pairs import every_kind
 
 distributed = pytest.importorskip("distributed")
@@ -208,3 +209,12 @@ def test_killing_a_worker_in_mid_run_changes_nothing(client, keep):
     local = pairwise_test(data, **options).summary_frame()
     assert_frame_equal(remote, local, check_exact=True)
     client.wait_for_workers(2, timeout=60)  # Its replacement must be up before the cluster closes.
+
+
+@pytest.mark.parametrize("mix", test_mixes.MIXES, ids="+".join)
+def test_every_design(client, mix):
+    local, remote = (
+        test_mixes.run(mix, "~ x + y + crop + gappy", test=pairwise_test, client=c).summary_frame()
+        for c in (None, client)
+    )
+    pd.testing.assert_frame_equal(remote, local, check_exact=True)

@@ -1,4 +1,4 @@
-"""Whether a column's rows resemble the next. See "The notice" in docs/internals/linked-rows.md."""
+"""Whether a column's rows resemble the next. See "The notes" in docs/internals/designs.md."""
 
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int32_t, int64_t

@@ -6,7 +6,7 @@ import pytest
 from pandas.testing import assert_series_equal
 
 from patternind import pairwise_test, pattern_test
-from patternind._designs.linked.design import Unchecked
+from patternind._designs.diagnostics import resembles_neighbours
 from patternind._sample.ranks import rank
 from scripts.linked_cases import autoregression, clustered, cut, garch, with_gaps
 
@@ -81,9 +81,9 @@ def test_the_copies_of_a_counted_row_are_no_neighbours():
 @pytest.mark.parametrize("share", [None, 0.5, 0.05, 0.005])
 def test_independent_rows_are_seldom_suspect(rows, share):
     """One column decides, if the other is its copy."""
-    values, design = np.random.default_rng(0).random((3000, rows)), Unchecked(dated=False)
+    values = np.random.default_rng(0).random((3000, rows))
     values = values if share is None else 1.0 * (values < share)
-    assert np.mean([design.suspects(rank(column)) for column in values]) < 1 / 200
+    assert np.mean([resembles_neighbours(rank(column), dated=False) for column in values]) < 1 / 200
 
 
 @pytest.mark.parametrize(

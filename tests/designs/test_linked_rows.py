@@ -130,11 +130,10 @@ def test_the_result(data, design):
         assert result.critical_values(pvalue)[name] == pytest.approx(result.statistic[name])
     text = " ".join(result.summary().as_text().split())
     assert ("in the order of date" if "time" in design else "by id") in text
-    assert "interval" not in text and "fficienc" not in text
+    assert "95% interval" in text and "fficienc" not in text
     assert result.summary_frame()["bahadur_slope"].isna().all()
-    for call in (result.conf_int, result.efficiency):
-        with pytest.raises(ValueError, match=f"independent rows.* has {next(iter(design))}="):
-            call()
+    with pytest.raises(ValueError, match=f"independent rows.* has {next(iter(design))}="):
+        result.efficiency()
     screen = pickle.loads(pickle.dumps(pairwise_test(data, "x ~ y + kind", **design)))
     assert f"Method '{result.method}' (2 pairs)" in screen.summary().as_text()
     assert screen["x", "y"].pvalue["B"] == result.pvalue["B"]
@@ -188,8 +187,6 @@ def test_pairs_that_cannot_be_tested(data, design):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"formula": "x ~ y | kind"}, r"'\|' cannot be used with"),
-        ({"time": "date", "groups": "id"}, "cannot be used together"),
         ({"freq_weights": "x"}, "freq_weights cannot be used with"),
         *(({"method": m}, "equally likely") for m in ("permutation", "exact", "asymptotic")),
         ({"sets": {"peaks": ["132", "231"]}}, "'peaks' has p-values only from permuting"),

@@ -1,1 +1,0 @@
-"""Holding columns fixed. See docs/internals/strata.md."""
