@@ -152,6 +152,26 @@ def _categories(rng, both=False):
     )
 
 
+def _items(rng):
+    """Five levels that all but follow one score of five columns."""
+    z = rng.normal(size=(5, 2000))
+    x, y = np.clip((0.9 * z.sum(axis=0) + rng.normal(size=(2, 2000)) / 2).round(), -2, 2)
+    return trial(x, y, {f"z{k}": each for k, each in enumerate(z)})
+
+
+def _rounded(rng):
+    z = rng.normal(size=1000)
+    return trial(*(6 * z + rng.normal(size=(2, 1000)) / 3).round(), {"z": z})
+
+
+def treated_clusters(rng, effect=0.0):
+    """x and the column held fixed are both constant within the clusters."""
+    ids = np.arange(1000) // 20
+    wealth, e = rng.normal(size=(2, 50))[:, ids]
+    y = wealth + effect * e + clustered(np.full(50, 20), 0.3)(rng, 1)[:, 0]
+    return trial(wealth + e, y, {"wealth": wealth}, groups=ids)
+
+
 REAL_NULLS = {
     "counts by population": _by_population,
     "sizes by population and wealth": _gapminder,
@@ -161,6 +181,8 @@ REAL_NULLS = {
 }
 NULLS = {
     "sites as numeric codes": _site_codes,
+    "items that follow one score": _items,
+    "coarsely rounded": _rounded,
     "categories against a number": _categories,
     "two sides of categories": lambda rng: _categories(rng, True),
     "series beside noise": series_beside_noise,
@@ -171,6 +193,7 @@ NULLS = {
     "the same, with `time=`": lambda rng: visits(rng, "time"),
     "subjects and years": _two_ways,
     "schools": _schools,
+    "x and z constant within clusters": treated_clusters,
     "a biased survey": survey,
     "the same, with a column fixed": lambda rng: survey(rng, fixed=True),
     "the same, in sampling units": lambda rng: survey(rng, fixed=True, units=True),
@@ -179,6 +202,7 @@ ALTERNATIVES = {
     "subjects and years": lambda rng: _two_ways(rng, 0.15),
     "a series and its own past": lambda rng: _own_past(rng, 0.08),
     "a biased survey": lambda rng: survey(rng, 0.15),
+    "x and z constant within clusters": lambda rng: treated_clusters(rng, 0.35),
 }
 
 

@@ -43,6 +43,8 @@ class Covariate(NamedTuple):
     numbers: Floats | None
     """None for unordered categories."""
     discrete: bool
+    units: int
+    """What its terms can be fitted on: the rows, or the clusters if it is constant within them."""
 
 
 class Covariates:
@@ -64,15 +66,15 @@ class Covariates:
             few = np.count_nonzero(sizes) <= max(min(_FEW_VALUES, sizes.sum() / 2), 2)
             self.continuous.append(bool(column.kind) and not few)
 
-    def on(self, rows: Indices) -> list[Covariate]:
+    def on(self, rows: Indices, sizes: Indices | None = None) -> list[Covariate]:
+        """The rows may come in clusters of these sizes."""
         found = []
-        for ranks, numbers, continuous in zip(
-            self.ranks, self._numbers, self.continuous, strict=True
-        ):
-            codes, count = dense(ranks[rows])
-            found.append(
-                Covariate(codes, count, None if numbers is None else numbers[rows], not continuous)
-            )
+        for ranks, numbers, smooth in zip(self.ranks, self._numbers, self.continuous, strict=True):
+            (codes, count), units = dense(ranks[rows]), len(rows)
+            if sizes is not None and (codes[sizes.cumsum() - 1].repeat(sizes) == codes).all():
+                units = len(sizes)
+            own = None if numbers is None else numbers[rows]
+            found.append(Covariate(codes, count, own, not smooth, units))
         return found
 
 
@@ -83,7 +85,7 @@ class Model:
         self._rows = n_rows
         varying = [c for c in covariates if c.distinct > 1]
         each = _ROWS_FOR_A_VALUE / (2 if len(varying) == 1 else 1)
-        factors = [c for c in varying if c.discrete or c.distinct * each <= n_rows]
+        factors = [c for c in varying if c.discrete or c.distinct * each <= c.units]
         self.levels, absorbed = self._absorbed(factors, [c for c in varying if c.discrete])
         """By row: the level of the factor that is absorbed, which may be several crossed."""
         self._varying = varying
@@ -128,7 +130,8 @@ class Model:
         for chosen in (factors, discrete):
             levels = crossed([c.codes for c in chosen], self._rows)
             beyond = levels.max(initial=0) - sum(c.distinct - 1 for c in chosen)
-            if beyond * _ROWS_FOR_A_CROSSING <= self._rows and self._worth(chosen, levels):
+            units = sorted([c.units for c in chosen] + [self._rows] * 2)[1]  # of any two
+            if beyond * _ROWS_FOR_A_CROSSING <= units and self._worth(chosen, levels):
                 return levels, chosen
         nominal = [c for c in discrete if c.numbers is None]
         largest = max(nominal, key=lambda c: c.distinct, default=None)
@@ -171,29 +174,35 @@ class Model:
         # The few logarithms of a small table are worth more than their rows.
         room = max(room, min(len(logs), self._free() // 3 - self._needed()))
         add(logs)
-        smooth = [line for line, (c, _) in zip(lines, ordered, strict=True) if not c.discrete]
-        for count in range(round(1.8 * self._rows**0.25 / max(len(smooth), 1) ** 0.4), 0, -1):
-            curves = [
-                (c.distinct - 1, partial(_dummies, c))
-                if c.distinct - 2 <= count
-                else (count, partial(bends, line, count))
-                for line, (c, _) in zip(lines, ordered, strict=True)
-                if c.distinct > 2
-            ]
-            if add(curves):
+        # Columns of the clusters share as many terms as those can carry.
+        coarse = [c for c in self._main if c.units < self._rows]
+        spare = min(
+            (c.units // _ROWS_FOR_A_TERM - _main_effects(coarse) for c in coarse), default=0
+        )
+        limits = [spare // len(coarse) if c.units < self._rows else self._rows for c, _ in ordered]
+        each = [
+            (c, line, limit) for (c, _), line, limit in zip(ordered, lines, limits, strict=True)
+        ]
+        continuous = sum(not c.discrete for c, _ in ordered)
+        for count in range(round(1.8 * self._rows**0.25 / max(continuous, 1) ** 0.4), 0, -1):
+            if add(
+                [
+                    _curve(c, line, min(count, most))
+                    for c, line, most in each
+                    if c.distinct > 2 and most > 0
+                ]
+            ):
                 break
+        smooth = [line for c, line, most in each if not c.discrete and most >= len(coarse)]
         add([(1, partial(_product, *pair)) for pair in combinations(smooth, 2)], _MOST_PRODUCTS)
         # Numbers with few values may be codes. Those with the fewest get a term for each.
-        sizes = np.sort([c.distinct for c, _ in ordered if c.distinct > count + 2] + [self._rows])
+        codes = [c for c, _, most in each if count + 2 < c.distinct <= most]
+        sizes = np.sort([c.distinct for c in codes] + [self._rows])
         least_left = sizes[sizes.cumsum() * _ROWS_FOR_A_CROSSING > self._rows][0]
-        add(
-            [
-                (c.distinct - 1, partial(_dummies, c))
-                for c, _ in ordered
-                if count + 2 < c.distinct < least_left
-            ]
-        )
-        factors = [c for c in self._varying if c.discrete]
+        add([(c.distinct - 1, partial(_dummies, c)) for c in codes if c.distinct < least_left])
+        factors = [
+            c for c in self._varying if c.discrete and (c.units == self._rows or len(coarse) < 2)
+        ]
         slopes = [(c.distinct - 1, partial(_dummies, c, line)) for c in factors for line in smooth]
         add(slopes, _MOST_PRODUCTS)
         if any(c.discrete for c in self._main):
@@ -248,6 +257,13 @@ def _main_effects(covariates: Sequence[Covariate]) -> int:
 
 def _dummies(covariate: Covariate, times: Floats | float = 1.0) -> Floats:
     return (covariate.codes == np.arange(1, covariate.distinct)[:, None]) * times
+
+
+def _curve(covariate: Covariate, line: Floats, count: int) -> _Block:
+    """With a knot at every value, a spline is a dummy for each."""
+    if covariate.distinct - 2 <= count:
+        return covariate.distinct - 1, partial(_dummies, covariate)
+    return count, partial(bends, line, count)
 
 
 def _cells(a: Covariate, b: Covariate) -> Floats:

@@ -12,8 +12,9 @@ from patternind._design import Caution, Design
 from patternind._designs import diagnostics
 from patternind._designs.covariates import Covariate, Covariates, as_floats, crossed, dense
 from patternind._designs.dependence import FEWEST_CLUSTERS, Clusters, Series
+from patternind._designs.layout import Layout
 from patternind._designs.regression import Projection
-from patternind._designs.residuals import Fit, Layout, Side
+from patternind._designs.residuals import Fit, Side, fit_side
 from patternind._designs.stationary import doubt_about
 from patternind._input import Column, sentences
 from patternind._input.keys import numbers_of
@@ -152,7 +153,7 @@ class Slots(Design):
         if len(layout.rows) < 4 or not layout.model.fits:
             return replace(column, fit=Fit(numbers))
         if self.adjusts and self.strata is None:
-            side = layout.side(ranks, numbers)
+            side = fit_side(layout, ranks, numbers)
         fit = Fit(numbers, side, np.packbits(used).tobytes())
         faults, note = self._examine(column, ranks, layout, side)
         return replace(column, fit=fit, faults=faults, note=sentences(column.note, note))
@@ -213,9 +214,9 @@ class Slots(Design):
             rows, sizes = self.clusters.arrange(used)
         elif self.series:
             rows, positions = self.series.arrange(used)
-        covariates = self.fixed.on(rows) if self.fixed else None
+        covariates = self.fixed.on(rows, sizes) if self.fixed else None
         if self.within and self.clusters:
-            covariates = [Covariate(*dense(self.clusters.codes[rows]), None, True)]
+            covariates = [Covariate(*dense(self.clusters.codes[rows]), None, True, len(rows))]
         weights = None if self.weights is None else self.weights[rows]
         return Layout(rows, weights, covariates, sizes, positions)
 

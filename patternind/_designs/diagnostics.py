@@ -15,7 +15,7 @@ import pandas as pd
 
 from patternind._designs._neighbours import follows_neighbours
 from patternind._designs.covariates import Covariate, Covariates, bands, crossed
-from patternind._designs.residuals import Layout
+from patternind._designs.layout import Layout
 from patternind._input.origin import in_code
 from patternind._quoting import cite, passage
 from patternind._sample.ranks import AnyRanks, Ranks

@@ -11,7 +11,8 @@ import numpy as np
 
 from patternind._designs.design import TOO_FEW_CLUSTERS, Slots, too_many_terms
 from patternind._designs.features import OF_PLAIN_STATISTICS
-from patternind._designs.residuals import Fit, Layout, Side
+from patternind._designs.layout import Layout
+from patternind._designs.residuals import Fit, Side, fit_side
 from patternind._effect.adjusted import Effects
 from patternind._effect.form import FORMS, LEVEL
 from patternind._effect.interval import Interval, interval_from_noise
@@ -229,7 +230,7 @@ def _pairs(chunk: Chunk, able: Any = slice(None)) -> Iterator[_Pair]:
         fit: Fit = chunk.fits[column]
         if fit.side and complete == fit.used:
             return fit.side
-        return arranged(complete)[1].side(ranks[column], fit.numbers)
+        return fit_side(arranged(complete)[1], ranks[column], fit.numbers)
 
     @lru_cache(4)
     def classes(complete: bytes, width: int) -> Lags | Blocks | None:

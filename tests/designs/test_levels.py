@@ -51,6 +51,11 @@ def test_the_power_with_a_continuous_column(name, power):
     assert np.mean([result.pvalue_combined <= 0.05 for result in found]) >= power
 
 
+def test_a_column_of_the_clusters_does_not_hold_each_cluster_fixed():
+    found = results(lambda rng: cases.treated_clusters(rng, 1.0), 5)
+    assert [result.form for result in found] == ["rising"] * 5
+
+
 def test_a_survey_needs_its_weights():
     found = cases.survey(np.random.default_rng(0))
     assert pattern_test(found.frame, "x ~ y").pvalue_combined < 1e-20

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 from patternind import pairwise_test, pattern_test
-from patternind._designs.residuals import Layout
+from patternind._designs import design
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +108,7 @@ def test_a_screen_gives_each_pair_its_own_test(frame, given):
 
 
 def test_a_screen_adjusts_a_column_once_and_leaves_the_fixed_ones_out(frame):
-    with patch.object(Layout, "side", autospec=True, side_effect=Layout.side) as fit:
+    with patch.object(design, "fit_side", wraps=design.fit_side) as fit:
         screen = pairwise_test(
             frame.drop(columns="crop").dropna(), "~ . | site + age", progress=False
         )

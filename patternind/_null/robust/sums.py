@@ -10,7 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from patternind._designs.residuals import Layout, Side
+from patternind._designs.layout import Layout
+from patternind._designs.residuals import Side
 from patternind._machine.threads import raise_if_stopped
 from patternind._null.robust._shares import cluster_shares
 from patternind._types import Floats
