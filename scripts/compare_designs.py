@@ -104,8 +104,8 @@ def least_squares(frame, x, y, z):
 
 
 PEERS = {
-    "KCI": (kernel_test("kci", 600), 100),
-    "RCIT": (kernel_test("rcit", 3000), 200),
+    "KCI": (kernel_test("kci", 600), 50),
+    "RCIT": (kernel_test("rcit", 3000), 100),
     "partial Spearman": (partial_spearman, 300),
     "least squares": (least_squares, 300),
 }
