@@ -101,7 +101,9 @@ def notice() -> Iterator[list[str]]:
 
     def check(data: tuple[pd.DataFrame, list[np.ndarray]]) -> object:
         design = (
-            DesignReader(as_table(data[0]), options, None, None, None, None).holding([], 0).design
+            DesignReader(as_table(data[0]), options, None, None, None, None)
+            .holding([], 0, None)
+            .design
         )
         return list(map(design.faults, data[1]))
 

@@ -128,7 +128,7 @@ def pattern_test(
     x, y, *given = read_pair(table, formula, caller_context(USER_FRAME - 1), reader.counts)
     warn_of([column.warning for column in (x, y, *given)], USER_FRAME)
     reader.doubt_counts(USER_FRAME)
-    options = reader.holding(given, len(x.keys))
+    options = reader.holding(given, len(x.keys), formula)
     options.design.expect(x, y)
     outcome = Outcome.of(options.design.prepare(x), options.design.prepare(y), options)
     options.design.release()

@@ -144,7 +144,7 @@ def pairwise_test(
     if second:
         second.timeline = table.timeline
     screen = read_screen(table, formula, caller_context(USER_FRAME - 1), reader.counts, second)
-    options = reader.holding(screen.given, screen.n_rows)
+    options = reader.holding(screen.given, screen.n_rows, formula)
     grid = Grid(screen.left, screen.left if screen.right is None else screen.right)
     n_pairs, n_sets = len(grid), len(options.sets)
     budget = Budget(

@@ -26,8 +26,8 @@ from patternind._types import Floats, Mask
 
 _MOST_CATEGORIES, _MOST_BESIDE_A_FIT = 32, 400
 """The law has matrices with a row for each two features of a pair, and for a series each lag."""
-_MOST_VIEWS = 58
-_NEIGHBOURS, _FEW_CLUSTERS, _VISITS, _UNSTEADY, _FIRST_MISFIT = (1 << bit for bit in range(5))
+_MOST_VIEWS = 57  # with the other faults, the bits of an int64
+_NEIGHBOURS, _FEW_CLUSTERS, _VISITS, _UNSTEADY, _LAGS, _FIRST_MISFIT = (1 << k for k in range(6))
 _LISTED = 6
 
 _OF_NEIGHBOURS = {
@@ -43,6 +43,12 @@ _OF_NEIGHBOURS = {
         warns=True,
     ),
 }
+_OF_LAGS = Caution(
+    "A lag is tested within short runs of rows, each with its own level. Taking that level out "
+    "makes even noise fall with its own past (Nickell's bias), so the p-values can be far too "
+    "small. Leave the subjects' factor out of '|', and hold the outcome's own lag fixed instead.",
+    warns=True,
+)
 TOO_FEW_CLUSTERS = Caution(
     f"There are too few clusters (under {FEWEST_CLUSTERS}, or a few hold most of the rows), so the "
     "p-values are conservative, and the test can miss much.",
@@ -62,6 +68,8 @@ class Slots(Design):
     """Whether the index has dates in order. None if the order of the rows is not to be checked."""
     strata: Ranks | None = None
     """By row, if the rows are exchangeable within strata that lose next to nothing."""
+    lags_within_levels = False
+    """Whether a term has a lag, while short runs of rows have their own levels."""
     within = False
     """Whether the clusters themselves are held fixed too."""
     _views: tuple[diagnostics.View, ...] = ()
@@ -98,7 +106,7 @@ class Slots(Design):
                 self._views = (*diagnostics.views(self.fixed, layout, n_rows),)[-_MOST_VIEWS:]
         self.condition += " as series, at every lag" if self.series and not self.fixed else ""
         self.condition += "" if self.weights is None else ", in the population that was sampled"
-        self.cautions += (TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES)
+        self.cautions += (TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES, _OF_LAGS)
         self.cautions += tuple(
             Caution(
                 f"The fit leaves some effect of {view.cause} in both sides, which can pass for "
@@ -230,7 +238,7 @@ class Slots(Design):
         self, column: Column, ranks: Ranks, layout: Layout, side: Side | None
     ) -> tuple[int, str | None]:
         """A column's faults, and a note on it."""
-        faults, note, own = 0, None, ranks[layout.rows]
+        faults, note, own = _LAGS * self.lags_within_levels, None, ranks[layout.rows]
         if side:
             residuals = side.values
         else:
@@ -245,10 +253,13 @@ class Slots(Design):
             times = self.clusters.visits.times
             faults |= _VISITS * diagnostics.follows_visits(residuals[0], layout, times)
         if layout.positions is not None and not column.unordered:
-            left = rank(residuals[0]) if self.fixed else own
-            faults |= _UNSTEADY * bool(note := doubt_about(column.name, left, layout.positions))
-        for bit, misfit in enumerate(diagnostics.misfits(residuals, layout, list(self._views))):
-            faults |= misfit * _FIRST_MISFIT << bit
+            note = doubt_about(
+                column.name, own, layout.positions, residuals[0] if self.fixed else None
+            )
+            faults |= _UNSTEADY * bool(note)
+        for bit, view in enumerate(self._views):
+            bins = view.bins[layout.rows].astype(np.intp)
+            faults |= diagnostics.alike_within(bins, residuals[:2], layout) * _FIRST_MISFIT << bit
         return faults, note
 
     def _of_visits(self) -> Caution:
@@ -259,7 +270,7 @@ class Slots(Design):
             remedy = remedy or f"write '| C({passage(in_code(name))})'"
         order = cite(name) if name else "the order of the rows"
         return Caution(
-            f"Within the clusters, both columns rise or fall with {order}. That alone makes them "
+            f"Within the clusters, both columns change with {order}. That alone makes them "
             f"dependent, and groups= does not allow for it: {remedy}."
         )
 

@@ -16,6 +16,7 @@ import pandas as pd
 from patternind._designs._neighbours import follows_neighbours
 from patternind._designs.covariates import Covariate, Covariates, bands, crossed
 from patternind._designs.layout import Layout
+from patternind._input import Column
 from patternind._input.origin import in_code
 from patternind._quoting import cite, passage
 from patternind._sample.ranks import AnyRanks, Ranks
@@ -68,12 +69,15 @@ def level_and_spread(ranks: Ranks, unordered: bool) -> Floats:
 
 
 def follows_visits(residuals: Floats, layout: Layout, times: np.ndarray) -> bool:
-    """Whether a feature rises or falls within the clusters, by a cluster-robust score."""
+    """Whether a feature differs between the visits, or by a cluster-robust score has a trend."""
     assert layout.sizes is not None
-    order = np.unique(times[layout.rows], return_inverse=True)[1].astype(float)
-    order -= (layout.by_unit(order) / layout.sizes).repeat(layout.sizes)
+    visits = np.unique(times[layout.rows], return_inverse=True)[1]
+    order = visits - (layout.by_unit(1.0 * visits) / layout.sizes).repeat(layout.sizes)
     shares = layout.by_unit(residuals * order * layout.roots)
-    return bool(abs(shares.sum()) > _LEAST_TREND * np.sqrt(shares @ shares) + 1e-6)
+    trend = abs(shares.sum()) > _LEAST_TREND * np.sqrt(shares @ shares) + 1e-6
+    # The clusters' own levels are no part of what a visit brings.
+    within = residuals - (layout.by_unit(residuals) / layout.sizes).repeat(layout.sizes)
+    return bool(trend) or alike_within(visits, within[None], layout, _LEAST_TREND)
 
 
 def views(fixed: Covariates, layout: Layout, n_rows: int) -> Iterator[View]:
@@ -89,10 +93,9 @@ def views(fixed: Covariates, layout: Layout, n_rows: int) -> Iterator[View]:
 
     for column, own in zip(fixed.columns, layout.covariates, strict=True):
         name = cite(column.name)
-        code = in_code(column.name) if column.code is None else column.code
+        code = _code_of(column)
         if column.kind == "dates" and not own.discrete:
             dates = pd.to_datetime(column.values[rows], errors="coerce")
-            code = f"pd.to_datetime({code})" if column.from_text else code
             for part, words in _CALENDAR.items():
                 bins = np.nan_to_num(getattr(dates, part)).astype(np.intp)
                 if np.ptp(bins):
@@ -107,33 +110,41 @@ def views(fixed: Covariates, layout: Layout, n_rows: int) -> Iterator[View]:
                 remedy = f"To compare only its nearest rows, add C({code}.rank() // 3) after '|'."
                 yield view(bands(own.codes, count), name, remedy)
     if 1 < len(varying) <= np.log2(max(count, 1)):
-        yield view(
-            _cells(varying, count),
-            "how the fixed columns act together",
-            "Add a term for that after '|', such as I(a * b) or C((a > 0) & (b > 0)).",
-        )
+        factors = [
+            _code_of(c)
+            for c, smooth in zip(fixed.columns, fixed.continuous, strict=True)
+            if not smooth
+        ]
+        remedy = "Add a term for that after '|', such as I(a * b) or C((a > 0) & (b > 0))."
+        if len(factors) > 1:
+            remedy = (
+                f"To hold each combination fixed, add C(list(zip({', '.join(factors)}))) after '|'."
+            )
+            remedy += " Or add a term such as I(a * b)." * any(fixed.continuous)
+        yield view(_cells(varying, count), "how the fixed columns act together", remedy)
 
 
-def misfits(residuals: Floats, layout: Layout, views: list[View]) -> Iterator[bool]:
-    """By view: whether rows in one bin are alike, by a one-way analysis of variance.
+def alike_within(
+    bins: Indices, residuals: Floats, layout: Layout, least: float = _LEAST_MISFIT
+) -> bool:
+    """Whether a feature is alike in the rows of a bin, by a one-way analysis of variance.
 
     Rows of one cluster, or near in time, are alike anyway, and are not compared.
     """
-    n, units = len(layout.rows), None
     if layout.sizes is not None:
-        units = np.arange(len(layout.sizes)).repeat(layout.sizes)
-    for view in views:
-        bins, sums = view.bins[layout.rows].astype(np.intp), residuals[:2]
-        if units is not None:
-            cells = crossed([bins, units], n)
-            sums = np.array([np.bincount(cells, values) for values in sums])
-            bins = np.bincount(cells, bins).astype(np.intp) // np.bincount(cells)
-        found = False
-        for values in sums:
-            totals, squares = np.bincount(bins, values), np.bincount(bins, own := values * values)
-            variance = 2 * max(squares @ squares - own @ own, 0)
-            found |= totals @ totals - own.sum() > _LEAST_MISFIT * variance**0.5 + 1e-6
-        yield bool(found)
+        cells = crossed([bins, np.arange(len(layout.sizes)).repeat(layout.sizes)], len(bins))
+        residuals = np.array([np.bincount(cells, values) for values in residuals])
+        bins = np.bincount(cells, bins).astype(np.intp) // np.bincount(cells)
+    for values in residuals:
+        totals, squares = np.bincount(bins, values), np.bincount(bins, own := values * values)
+        variance = 2 * max(squares @ squares - own @ own, 0)
+        if totals @ totals - own.sum() > least * variance**0.5 + 1e-6:
+            return True
+    return False
+
+
+def _code_of(column: Column) -> str:
+    return in_code(column.name) if column.code is None else column.code
 
 
 def _cells(covariates: list[Covariate], count: int) -> Indices:

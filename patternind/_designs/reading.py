@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -27,6 +28,7 @@ from patternind._sample.pair import refuse_empty, refuse_missing
 from patternind._types import Mask
 
 _TIMES = ("dates", "periods", "durations")
+_LOOKS_BACK = re.compile(r"\blag\(|\.shift\(")
 _LABELS_SEEN = 8
 _COLUMNS_SEARCHED = 100  # for one that numbers the visits
 _LEAST_WEIGHT = 1e-12  # beside the largest: a lighter row is lost in rounding
@@ -64,7 +66,7 @@ class DesignReader:
             _check_adjustable("weights=", options)
             self._read_weights(weights)
 
-    def holding(self, given: Sequence[Column], n_rows: int) -> Options:
+    def holding(self, given: Sequence[Column], n_rows: int, formula: str | None) -> Options:
         """The options, with their design."""
         design = self._design
         if given:
@@ -73,6 +75,15 @@ class DesignReader:
                 self._require(column, "be held fixed")
             present = np.ones(n_rows, bool) if design.absent is None else ~design.absent
             design.fixed = Covariates(given, present)
+            if (timeline := self._table.timeline) and _LOOKS_BACK.search(formula or ""):
+                rows = timeline.rows[present[timeline.rows]]
+                design.lags_within_levels = any(
+                    _in_short_runs(ranks[rows])
+                    for ranks, smooth in zip(
+                        design.fixed.ranks, design.fixed.continuous, strict=True
+                    )
+                    if not smooth
+                )
         design.settle(n_rows)
         return replace(self._options, design=design)
 
@@ -140,7 +151,7 @@ class DesignReader:
             raise ValueError(
                 f"time= needs finite times, and {cite(column.name)} has an infinite one."
             )
-        self._remark(column.warning)
+        self._remark(column.warning, _as_digits(column))
         return column
 
     def _read_weights(self, name: Any) -> None:
@@ -205,6 +216,33 @@ def _check_adjustable(name: str, options: Options) -> None:
             f"ties={cite(options.ties)} cannot be used with {name}, whose statistics and law "
             "allow for the ties as they are. Leave ties at 'average'."
         )
+
+
+def _in_short_runs(ranks: np.ndarray) -> bool:
+    """Whether centring each level gives neighbours a correlation of half a standard error."""
+    sizes = np.bincount(ranks)[ranks[1:]]
+    return bool(((ranks[1:] == ranks[:-1]) / sizes).sum() > 0.5 * len(ranks) ** 0.5)
+
+
+def _as_digits(column: Column) -> str | None:
+    """Whole numbers such as 202112 leap at the turn of each year."""
+    keys = column.keys if column.missing is None else column.keys[~column.missing]
+    if (
+        column.kind != "numbers"
+        or not len(keys)
+        or not 1800_00 < keys.min() <= keys.max() < 2200_00_00
+    ):
+        return None
+    for form, scale in (("%Y%m", 1), ("%Y%m%d", 100)):
+        years, months = np.divmod(keys // scale, 100)
+        valid = (years >= 1800) & (years < 2200) & (months >= 1) & (months <= 12)
+        if valid.all() and years.min() < years.max():
+            return (
+                f"The times in {cite(column.name)} look like dates written as numbers, which leap "
+                "at the turn of a year, so lags are missing there. If they are, convert them with "
+                f"pd.to_datetime(values.astype('Int64').astype('string'), format='{form}')."
+            )
+    return None
 
 
 def _find_visits(table: Table, codes: np.ndarray) -> Visits | None:

@@ -19,14 +19,14 @@ _MOST_SLIP = 0.03  # of a period, by which a lag may miss: differencing then lea
 _WALK = 11.3  # Dickey and Fuller's n (1 - rho), which nine random walks in ten stay under
 
 
-def doubt_about(name: str, ranks: Ranks, positions: Indices) -> str | None:
-    """`ranks` are in order of time, at these positions on an even grid."""
+def doubt_about(name: str, ranks: Ranks, positions: Indices, left: Floats | None) -> str | None:
+    """`ranks` are in order of time, at these positions on a grid. `left` is what a fit leaves."""
     from scipy import fft
 
     if len(ranks) < _FEWEST_ROWS or not ranks.any():
         return None
-    centred = ranks - ranks.mean()
-    centred /= np.sqrt(centred @ centred)
+    centred = ranks - ranks.mean() if left is None else left - left.mean()
+    centred /= np.sqrt(centred @ centred) + 1e-300
     if _is_held(ranks):
         return (
             f"{cite(name)} repeats each value over several rows, as if filled forward, so it is "

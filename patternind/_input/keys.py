@@ -17,6 +17,7 @@ from patternind._input.text.reading import categorical_column
 from patternind._quoting import cite
 
 _KINDS: dict[str, Kind] = {"b": "booleans", "M": "dates", "m": "durations"}
+_LONG_WEEKEND = np.timedelta64(4, "D")  # by which the last working day of a month can move
 
 
 def to_column(values: Any, origin: Origin) -> Column:
@@ -38,8 +39,8 @@ def to_column(values: Any, origin: Origin) -> Column:
 def numbers_of(column: Column) -> np.ndarray:
     """Integers or floats whose differences are in proportion to those of the values.
 
-    Dates that all fall on one day of the month count months, as periods do. Ordered labels count
-    their categories, unless those are numbers or dates. At a gap the number is arbitrary.
+    Dates that fall once a month, on about the same day, count months as periods do. Ordered labels
+    count their categories, unless those are numbers or dates. At a gap the number is arbitrary.
     """
     if column.kind == "dates" and (months := _months(column)) is not None:
         return months
@@ -62,7 +63,8 @@ def _months(column: Column) -> np.ndarray | None:
     elif dates.dtype == object:  # by the wall clock
         dates = np.array([pd.Timestamp(d).tz_localize(None).as_unit("s").asm8 for d in dates])
     months = dates.astype("M8[M]")
-    alike = any(len(np.unique(dates - (months + k).astype("M8[D]"))) == 1 for k in (0, 1))
+    offsets = (dates - (months + k).astype("M8[D]") for k in (0, 1))
+    alike = len(dates) and any(np.ptp(own) <= _LONG_WEEKEND for own in offsets)
     if not alike or len(np.unique(months)) < len(dates):
         return None
     found = np.zeros(len(column.keys), np.int64)
@@ -85,7 +87,9 @@ def sparse_column(values: SparseColumn, origin: Origin) -> Column | None:
 
 def _read(array: Any, origin: Origin) -> Column:
     if isinstance(array, pd.Categorical):
-        return categorical_column(array, origin)
+        if array.ordered or not origin.measures_rows:
+            return categorical_column(array, origin)
+        array = np.array([*array.categories, None], object)[array.codes]  # times or weights
     if not isinstance(array, np.ndarray):  # periods, or dates with a zone
         kind: Kind = "periods" if isinstance(array, pd.arrays.PeriodArray) else "dates"
         return Column(origin.name, array.asi8, array.isna(), None, array, kind=kind)

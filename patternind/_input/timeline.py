@@ -8,6 +8,8 @@ import pandas as pd
 
 from patternind._types import Floats, Indices
 
+_UNEVEN = 0.3  # of a step
+
 
 class Timeline(NamedTuple):
     rows: Indices
@@ -27,7 +29,10 @@ class Timeline(NamedTuple):
         if len(values) != len(self.rows):
             raise ValueError("lag() needs a value for each row")
         apart = np.minimum(self.intervals / one_step(self.intervals), abs(steps) + 2)
-        times = np.append(0, apart.cumsum())
+        whole = np.maximum(
+            np.rint(apart), 1
+        )  # or a long lag would add up the calendar's unevenness
+        times = np.append(0, np.where(abs(apart - whole) < _UNEVEN, whole, apart).cumsum())
         nearest = ((times[1:] + times[:-1]) / 2).searchsorted(times - steps)
         found = abs(times[nearest] - times + steps) < 0.5 - 1e-6
         array = values.array

@@ -92,9 +92,37 @@ def test_a_trend_over_the_visits_is_named(arrange):
         assert "write '| C(year)'" in text(
             pattern_test(arrange(data), "x ~ y", groups="id", time=time)
         )
-    assert "rise or fall" not in text(pattern_test(data, "x ~ y | C(year)", groups="id"))
-    assert "rise or fall" not in text(pattern_test(data, "x ~ year", groups="id"))
+    assert "both columns change" not in text(pattern_test(data, "x ~ y | C(year)", groups="id"))
+    assert "both columns change" not in text(pattern_test(data, "x ~ year", groups="id"))
     assert "order of the rows" in text(pattern_test(data[["id", "x", "y"]], "x ~ y", groups="id"))
+
+
+def test_a_shock_that_all_clusters_share_is_named():
+    rng, (ids, period) = np.random.default_rng(0), np.divmod(np.arange(720), 12)
+    for _ in range(10):
+        x, y = rng.normal(size=12)[period] + rng.normal(size=(2, 720))
+        data = {"x": x, "y": y, "id": ids, "t": period}
+        assert "write '| C(t)'" in repr(pattern_test(data, "x ~ y", groups="id", time="t"))
+
+
+def test_two_factors_that_act_together_are_named_and_the_remedy_works():
+    rng = np.random.default_rng(0)
+    a, b = rng.integers([[30], [12]], size=(2, 2000))
+    x, y = rng.normal(size=(30, 12))[a, b] + rng.normal(size=(2, 2000))
+    data = {"x": x, "y": y, "my store": [f"s{k}" for k in a], "b": [f"m{k}" for k in b]}
+    (remedy,) = re.findall(r"add (C\(.*?\)) after", repr(pattern_test(data, "x ~ y | .")))
+    assert pattern_test(data, f"x ~ y | {remedy}").pvalue_combined > 0.01
+
+
+def test_a_flag_beside_blocks_of_time_is_no_trend():
+    rng = np.random.default_rng(0)
+    tables = [
+        {"x": rng.random(300), "y": rng.random(300) < 0.5, "year": np.arange(300) // 60}
+        for _ in range(30)
+    ]
+    assert (
+        sum("looks" in repr(pattern_test(each, "x ~ y | year", time=True)) for each in tables) <= 1
+    )
 
 
 def test_the_finding_within_clusters_is_given_where_it_differs():

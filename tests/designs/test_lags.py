@@ -1,5 +1,7 @@
 """``lag(x, k)`` against a merge on the times."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -92,3 +94,29 @@ def test_a_callers_own_lag_wins():
 def test_a_shift_across_clusters_is_named():
     result = pattern_test(PANEL, "x.shift() ~ y", time="month", groups="id")
     assert "from one cluster into the next" in repr(result) and "lag(x)" in repr(result)
+
+
+@pytest.mark.parametrize("freq", ["BME", "BMS", "SMS", "W", "BQE"])
+@pytest.mark.parametrize("spell", [lambda t: t, pd.Categorical])
+def test_a_long_lag_on_an_uneven_calendar(freq, spell):
+    x = pd.Series(RNG.normal(size=200))
+    data = {"t": spell(pd.date_range("2000", periods=200, freq=freq)), "x": x, "y": x.shift(24)}
+    result = pattern_test(data, "lag(x, 24) ~ y", time="t")
+    assert (result.nobs, result.strength) == (176, pytest.approx(1))
+
+
+def test_dates_written_as_numbers_are_named_and_the_remedy_works():
+    dates = pd.date_range("2000", periods=100, freq="MS")
+    data = PANEL[:100].assign(t=100 * dates.year + dates.month)
+    (remedy,) = re.findall(r"with (pd.*'\))\.", repr(pattern_test(data, "lag(x) ~ y", time="t")))
+    data["t"] = eval(remedy, {"pd": pd, "values": data["t"]})
+    assert pattern_test(data, "lag(x) ~ y", time="t").nobs == 99
+
+
+@pytest.mark.parametrize("test", [pattern_test, pairwise_test])
+def test_a_lag_within_short_subjects_is_warned_of(test):
+    design = {"time": "month", "groups": "id"}
+    with pytest.warns(UserWarning, match="Nickell"):
+        test(PANEL, "lag(x) ~ x | C(id)", **design)
+    for formula in ("lag(x) ~ y | lag(y) + C(month)", "x ~ y | C(id)"):
+        assert "Nickell" not in test(PANEL, formula, **design).summary().as_text()

@@ -46,6 +46,11 @@ def test_arithmetic_on_decimals_stays_exact():
 def test_date_objects_have_the_parts_of_dates():
     days = list(pd.date_range("2021-01-01", periods=3, freq="45D").date)
     assert dense_ranks(read(days[::-1], "I(v.dt.month)")) == [2, 1, 0]
+    assert dense_ranks(read([*map(str, days), " "], "I(v.dt.month)")) == [0, 1, 2, None]
+
+
+def test_north_dakota_is_no_missing_value():
+    assert "missing" not in said_of(table_of(["al", "az", "ca", "nd", "ny", "oh", "tx"] * 3))
 
 
 @pytest.fixture

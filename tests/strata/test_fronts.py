@@ -210,7 +210,7 @@ def test_a_result_travels_and_keeps_no_view_of_the_data(frame):
         ("x | site ~ y", {}, "come last"),
         ("x ~ (y | site)", {}, "come last"),
         ("x ~ y | site | age", {}, "come last"),
-        ("x ~ y | site * crop", {}, "already crosses"),
+        ("x ~ y | site * crop", {}, r"combination fixed, add C\(list"),
         ("x ~ y |", {}, "ends too early"),
         ("x ~ y | site - site", {}, "No column is left"),
         ("x ~ y | I(age * np.nan)", {}, "has no values"),

@@ -74,7 +74,7 @@ def _unsupported(symbol: str, tokens: list[Token]) -> ValueError:
     excerpt = " ".join(token.text for token in tokens[max(at - 1, 0) : at + 2])
     hint = _HINTS.get(symbol, "Join terms with one '+' or '-', and put arithmetic in I(...).")
     if symbol in ("*", ":") and _BAR in tokens[:at]:
-        hint = "Join the columns with '+', which already crosses their strata."
+        hint = "Join the columns with '+'. To hold each combination fixed, add C(list(zip(a, b)))."
     return ValueError(f"The formula cannot have {cite(symbol)} in {cite(excerpt)}. {hint}")
 
 

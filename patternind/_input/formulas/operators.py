@@ -1,6 +1,7 @@
 """Operators in a term, guarded where pandas would give a wrong column without a word."""
 
 import operator
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -11,7 +12,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
+from patternind._input.column import ColumnError
+from patternind._input.keys import to_column
 from patternind._input.objects import find_missing
+from patternind._input.origin import Origin
 
 _ARITHMETIC = {
     "Add": operator.add,
@@ -102,6 +106,11 @@ def as_floats(value: Any) -> Any:
 
 def as_native(column: pd.Series) -> pd.Series:
     """In a type that NumPy's functions and pandas' ``.dt`` take."""
+    if _is_text(column):
+        with suppress(ColumnError):
+            if (read := to_column(column, Origin("", ""))).kind == "dates":
+                times = pd.Series(read.values, column.index)
+                return times if read.missing is None else times.mask(read.missing)
     dates = column.dtype == object and infer_dtype(column) in ("date", "datetime")
     return pd.to_datetime(column) if dates else as_floats(column)
 

@@ -20,6 +20,7 @@ NON_ANSWER = re.compile(
     r"|answered))\W?",
     re.IGNORECASE,
 )
+_FEW_CODES = 6
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|overall", re.IGNORECASE)
 
 
@@ -52,6 +53,8 @@ def twin_advice(levels: list[str], origin: Origin) -> str:
 
 
 def possible_gaps(levels: list[str]) -> list[str]:
+    if len(levels) > _FEW_CODES and all(len(level) == 2 and level.isalpha() for level in levels):
+        return []  # North Dakota, Denmark and Namibia
     return [
         level
         for level in levels
