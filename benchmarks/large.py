@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from timing import duration, figure
-from workloads import RNG
+from workloads import RNG, wide_tied
 
 from patternind import pairwise_test
 
@@ -57,6 +57,12 @@ def genome() -> Iterator[list[str]]:
         yield [name, duration(seconds), _size(peak)]
 
 
+def genotypes() -> Iterator[list[str]]:
+    yield ["work", "time", "peak memory"]
+    seconds, peak = _alone(_genotypes, sets="B", keep=10_000)
+    yield ["all pairs of 200 x 20,000 genotypes, B, `keep=10_000`", duration(seconds), _size(peak)]
+
+
 def zeros() -> Iterator[list[str]]:
     yield ["one column against 1,000 sparse counts", "time a pair", "over the first"]
     first = None
@@ -70,6 +76,10 @@ def _genes(columns: int, related: int) -> dict[str, Any]:
     values = RNG.normal(size=(200, columns))
     values[:, :related] += RNG.normal(size=(200, 1))
     return {"data": values}
+
+
+def _genotypes() -> dict[str, Any]:
+    return {"data": wide_tied("genotypes", 200, 20_000)}
 
 
 def _counts(rows: int, columns: int, stored: int) -> dict[str, Any]:

@@ -1,14 +1,29 @@
-"""The other tests on PyPI, against Kendall's tau. dcor and hyppo are the extra ``benchmark``."""
+"""The other tests on PyPI, against Kendall's tau. They are the extra ``benchmark``."""
 
 from __future__ import annotations
 
+import time
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
+from math import comb
 
+import pandas as pd
 from scipy import stats
 from timing import best_times, figure
-from workloads import Call, against_kendall, every_pair, kendall, one_test, pair, screen, wide
+from workloads import (
+    WIDE,
+    Call,
+    against_kendall,
+    every_pair,
+    kendall,
+    one_test,
+    pair,
+    screen,
+    wide,
+    wide_tied,
+)
 
 _SIZES = (100, 10**4, 10**5, 10**6)
 
@@ -40,6 +55,39 @@ def peer_batches() -> Iterator[list[str]]:
         loop = every_pair(stats.kendalltau, repeats=99)
         theirs, tau = best_times(partial(pair, 1000), [resample, loop])
         yield ["dcor, 99 permutations", figure(theirs / tau)]
+
+
+def wide_ties() -> Iterator[list[str]]:
+    """A cell with two figures has that of B, and that of the four sets."""
+    keeps = ("rejected", 1000, None)
+    yield ["400 columns", "rows", *(f"`keep={k!r}`" for k in keeps), "Spearman matrix", "ccc"]
+    for rows, related in ((200, 0), (200, 0.1), (5000, 0)):
+        for kind in list(WIDE)[bool(related) :]:
+            frame, cells = wide_tied(kind, rows, 400, related), []
+            for keep in keeps:
+                calls = screen(sets="B", keep=keep), screen(keep=keep)
+                cells.append(", ".join(_over_kendall(frame, call) for call in calls))
+            cells.append(_over_kendall(frame, lambda f: f.corr("spearman")))
+            cells.append(_over_kendall(frame.iloc[:, :20], _ccc) if find_spec("ccc") else "")
+            yield [kind + ", a tenth related" * bool(related), f"{rows:,}", *cells]
+
+
+def _ccc(frame: pd.DataFrame) -> object:
+    from ccc.coef import ccc
+
+    return ccc(frame.to_numpy().T)
+
+
+def _over_kendall(frame: pd.DataFrame, call: Call) -> str:
+    """One call, between two short loops of Kendall's tau."""
+    seconds, few = [], frame.iloc[:, :16]
+    with warnings.catch_warnings(action="ignore"):
+        call(few.iloc[:, :4])  # loads or compiles its code
+        for work, table in ((kendall, few), (call, frame), (kendall, few)):
+            start = time.perf_counter()
+            work(table)
+            seconds.append((time.perf_counter() - start) / comb(table.shape[1], 2))
+    return figure(2 * seconds[1] / (seconds[0] + seconds[2]))
 
 
 def _tests() -> list[tuple[str, Call, int]]:

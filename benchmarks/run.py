@@ -13,8 +13,9 @@ from statistics import median
 import pandas as pd
 from designs import design_screens, designs, many_fixed, notice
 from effect import effects, intervals
-from large import genome, kept, zeros
-from peers import peer_batches, peers
+from large import genome, genotypes, kept, zeros
+from peers import peer_batches, peers, wide_ties
+from real import real_tables
 from scipy.stats import kendalltau
 from timing import all_times, best_times, duration, figure
 from workloads import (
@@ -180,6 +181,7 @@ def main(names: list[str]) -> None:
     tables = {
         table.__name__: table
         for table in (
+            real_tables,
             speed,
             tied_screens,
             tied_pairs,
@@ -194,7 +196,9 @@ def main(names: list[str]) -> None:
             costs,
             kept,
             zeros,
+            wide_ties,
             genome,
+            genotypes,
             intervals,
             effects,
             peers,
@@ -203,7 +207,7 @@ def main(names: list[str]) -> None:
     }
     if unknown := set(names) - set(tables):
         sys.exit(f"Unknown table {min(unknown)!r}. Choose from {', '.join(tables)}.")
-    for name in names or [name for name in tables if name != "genome"]:  # which takes minutes
+    for name in names or [name for name in tables if name not in ("genome", "genotypes")]:
         for number, row in enumerate(tables[name]()):
             print("|", " | ".join(row), "|", flush=True)
             if number == 0:

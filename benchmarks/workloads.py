@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
-from scipy.stats import binom, kendalltau, poisson
+from scipy.stats import binom, kendalltau, nbinom, poisson
 from timing import best_times
 
 from patternind import pairwise_test, pattern_test
@@ -33,8 +33,8 @@ SHAPES: dict[str, Callable[[Floats], Any]] = {
 }
 
 
-def _items(u: Floats) -> Any:
-    return np.searchsorted(RNG.dirichlet(np.full(5, 3.0)).cumsum()[:-1], u)
+def _items(u: Floats, levels: int = 5) -> Any:
+    return np.searchsorted(RNG.dirichlet(np.full(levels, 3.0)).cumsum()[:-1], u)
 
 
 # Heavily tied columns: their rows, and a map from uniform values that draws a margin of its own.
@@ -46,6 +46,21 @@ TIED: dict[str, tuple[int, Callable[[Floats], Any]]] = {
     "genotypes, 1% to 50%": (5000, lambda u: binom.ppf(u, 2, RNG.uniform(0.01, 0.5))),
     "normal, to one decimal": (24, lambda u: ndtri(u).round(1)),
 }
+# The columns of wide tables.
+WIDE: dict[str, Callable[[Floats], Any]] = {
+    "no ties": lambda u: u,
+    "five- or seven-level items": lambda u: _items(u, RNG.choice([5, 7])),
+    "bulk counts": lambda u: nbinom.ppf(u, 5, 1 / (1 + 400 ** RNG.random())),
+    "genotypes": lambda u: binom.ppf(u, 2, RNG.uniform(0.01, 0.5)),
+    "sparse counts": lambda u: poisson.ppf(u, RNG.uniform(0.05, 1)),
+}
+
+
+def wide_tied(kind: str, rows: int, columns: int, related: float = 0) -> pd.DataFrame:
+    """This share of the columns has a factor in common, and so a correlation of 0.5."""
+    latent, count = RNG.normal(size=(columns, rows)), int(related * columns)
+    latent[:count] = (latent[:count] + RNG.normal(size=rows)) / 2**0.5
+    return pd.DataFrame(np.column_stack([WIDE[kind](u) for u in ndtr(latent)]), dtype=float)
 
 
 def pair(rows: int, shape: str = "uniform") -> pd.DataFrame:

@@ -101,6 +101,15 @@ class Margins:
         )
 
     @classmethod
+    def of_sizes(cls, sizes: NDArray[np.int32], categories: NDArray[np.bool_]) -> Margins:
+        """From a row of class sizes for each, some of which may be 0."""
+        sizes = np.where(categories[:, None], np.sort(sizes), sizes)
+        ends, tied = sizes.cumsum(axis=1), sizes > 1
+        ties = np.column_stack([(ends - sizes)[tied], sizes[tied]]).astype(np.int32)
+        offsets = np.append(0, tied.sum(axis=1).cumsum())
+        return cls(ends[:, -1].copy(), offsets, ties, categories & ((sizes > 0).sum(axis=1) > 2))
+
+    @classmethod
     def concatenate(cls, parts: Sequence[Margins]) -> Margins:
         if len(parts) == 1:
             return parts[0]
@@ -127,11 +136,11 @@ class Margins:
         rows = np.arange(offsets[-1]) + np.repeat(self.offsets[which] - offsets[:-1], lengths)
         return Margins(self.nobs[which], offsets, self.ties[rows], self.unordered[which])
 
-    @property
+    @cached_property
     def n_tied_classes(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
 
-    @property
+    @cached_property
     def n_distinct(self) -> NDArray[np.int64]:
         absorbed = np.concatenate([[0], np.cumsum(self.ties[:, 1] - 1, dtype=np.int64)])
         return self.nobs - np.diff(absorbed[self.offsets])

@@ -27,11 +27,6 @@ class Options:
     n_jobs: int | None
     design: Design = INDEPENDENT
 
-    @property
-    def tilts_draws(self) -> bool:
-        """Whether small p-values from permutations come from weighted ones."""
-        return self.method == "auto" and not self.design.name
-
     def tie_generator(self, name: str, *, namesake: bool = False) -> np.random.Generator:
         """The stream that breaks the ties of this column, whatever it is paired with.
 

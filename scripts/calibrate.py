@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from patternind._margins import Margin, Margins
-from patternind._null.assess import assess
+from patternind._null.choose import assess
 from patternind._null.law import Request
 from patternind._null.tails import METHODS
 from patternind._sets import DEFAULT_SETS, SEVEN, resolve_sets

@@ -10,7 +10,7 @@ import argparse
 import numpy as np
 
 from patternind._margins import Margins
-from patternind._null.assess import assess
+from patternind._null.choose import assess
 from patternind._null.law import Request
 from patternind._sets import DEFAULT_SETS, resolve_sets
 from patternind._tables import draw_tables, weights_of

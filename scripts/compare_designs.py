@@ -253,12 +253,12 @@ def strata(_, layouts=10, draws=50_000):
         rng, rates = np.random.default_rng([SEED, count]), []
         while len(rates) < layouts:
             rows = round(count * log_uniform(rng, fewest, most))
-            law = random_strata(rng, count, rows)._outcome.account.law
-            if law is None or not Formula(law.blend).is_smooth:
+            given = random_strata(rng, count, rows)._outcome.account.given
+            if given is None or not given.formula.is_smooth:
                 continue  # permutations serve there
-            formula = Formula(blend := Blend(law.blend.x, law.blend.y, sets))
+            formula = Formula(blend := Blend(given.blend.x, given.blend.y, sets))
             logs = [formula.log_sf(*each) for each in enumerate(draw(blend, SEED, 0, draws, 1))]
-            facts = blend.sizes.sum(keepdims=True), formula.facts(0)
+            facts = blend.sizes.sum(keepdims=True), formula.facts()
             logs.append(combination(sets).log_pvalue(np.min(logs, axis=0), *facts))
             rates.append([100 * np.mean(logs <= np.log(level), axis=1) for level in (ALPHA, 0.001)])
         cells = [

@@ -253,7 +253,7 @@ FRESH_TABLES = [
     ("ISLR", "College"),
     ("carData", "Salaries"),
     ("AER", "CreditCard"),
-    ("openintro", "county"),
+    ("openintro", "ncbirths"),
     ("ISLR", "Auto"),
     ("AER", "NMES1988"),
 ]

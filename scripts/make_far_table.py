@@ -10,8 +10,8 @@ import argparse
 
 import numpy as np
 
-from patternind._null.untied import tables
-from patternind._null.untied.tables import FAR_KNOTS, FIRST_SMOOTH, TABULATED
+from patternind._null import tabulated as tables
+from patternind._null.tabulated import FAR_KNOTS, FIRST_SMOOTH, TABULATED
 from patternind._theory.limit import limit_law
 from patternind._theory.moments import untied_variance
 from scripts import far_tails

@@ -11,8 +11,8 @@ from itertools import permutations
 import numpy as np
 
 from patternind._margins import Margin
-from patternind._null.untied import tables
-from patternind._null.untied.tables import FIRST_SIZE, FIRST_SMOOTH, KNOTS, LAST_EXACT, TABULATED
+from patternind._null import tabulated as tables
+from patternind._null.tabulated import FIRST_SIZE, FIRST_SMOOTH, KNOTS, LAST_EXACT, TABULATED
 from patternind._statistics import permuted_statistics, statistics_of_permutations
 from patternind._theory.limit import limit_law
 from patternind._theory.moments import untied_variance

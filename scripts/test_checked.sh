@@ -29,7 +29,7 @@ if [ "${SANITIZE:-}" = 1 ]; then
 fi
 python -c "import os, patternind; assert os.path.samefile(patternind.__path__[0], 'patternind')"
 python examples/anes96.py >/dev/null
-[ $# -gt 0 ] || set -- tests/counter tests/tables tests/theory/test_likeliest.py tests/null/tied/test_far.py \
+[ $# -gt 0 ] || set -- tests/counter tests/tables tests/theory/test_large_deviations.py tests/null/test_far_tail.py \
     tests/effect/test_strength.py tests/effect/test_form.py tests/test_arrays.py tests/pair/test_run.py \
-    tests/null/unordered tests/strata/test_statistics.py tests/designs/test_{notice,covariance}.py
+    tests/null/test_unordered.py tests/strata/test_statistics.py tests/designs/test_{notice,covariance}.py
 python -m pytest -q "$@"

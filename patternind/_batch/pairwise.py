@@ -13,7 +13,6 @@ from patternind._batch.running.cluster import check_client
 from patternind._batch.running.memory import Budget
 from patternind._batch.running.progress import check_progress, progress_bar
 from patternind._batch.running.schedule import score_pairs
-from patternind._batch.tally import marks_of
 from patternind._designs.reading import DesignReader
 from patternind._input import (
     USER_FRAME,
@@ -161,7 +160,7 @@ def pairwise_test(
             for column in columns:
                 if column.problem is None and column.has_gaps():
                     refuse_missing(column.as_column(), options.design.absent)
-        keeper = keeper_for(kept, grid, n_sets, marks_of(columns), adjustment, budget)
+        keeper = keeper_for(kept, grid, columns, options, adjustment, budget)
         score_pairs(columns, grid, options, keeper, client, advance)
         findings = Findings.of(columns, grid, options, adjustment, kept, keeper.held())
     options.design.release()

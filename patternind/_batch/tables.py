@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ def long_frame(findings: Findings) -> pd.DataFrame:
     order, scores, families = findings.ranking, findings.scores, findings.families
 
     def by_pair(codes: NDArray[Any], dtype: pd.CategoricalDtype) -> pd.Categorical:
-        return _categorical(codes, dtype).repeat(len(families))
+        small = codes.astype(np.min_scalar_type(-len(dtype.categories) - 1))
+        return _categorical(small.repeat(len(families)), dtype)
 
     def by_row(values: NDArray[Any]) -> NDArray[Any]:
         return values.take(order, axis=0).ravel()
@@ -45,7 +47,7 @@ def long_frame(findings: Findings) -> pd.DataFrame:
     columns = {
         "x": x,
         "y": y,
-        "set": _categorical(np.tile(family_codes, len(order)), pd.CategoricalDtype(families)),
+        "set": _categorical(np.tile(family_codes, len(order)), _dtype(*families)),
         "nobs": np.repeat(scores.nobs[order].astype(np.int64), len(families)),
         "statistic": statistic.ravel(),
         "coefficient": (statistic / monotone).ravel(),
@@ -54,9 +56,9 @@ def long_frame(findings: Findings) -> pd.DataFrame:
         "pvalue_adj": by_row(findings.pvalue_adj),
         "reject": by_row(findings.reject),
         "method": _methods(by_row(scores.tails.method), findings.n_tested * len(families)),
-        "note": by_pair(note_codes[order], pd.CategoricalDtype(texts)),
+        "note": by_pair(note_codes[order], _dtype(*texts)),
         "strength": np.repeat(scores.strength[order], len(families)),
-        "form": by_pair(form_codes, pd.CategoricalDtype([*FORMS, ""])),
+        "form": by_pair(form_codes, _dtype(*FORMS, "")),
     }
     return pd.DataFrame(columns, copy=False)
 
@@ -110,6 +112,12 @@ def _labels(findings: Findings) -> pd.Index:
     return pd.Index(labels, dtype=object, tupleize_cols=False).infer_objects()
 
 
+@lru_cache(maxsize=32)
+def _dtype(*words: str) -> pd.CategoricalDtype:
+    """Making one takes as long as a small pair's test."""
+    return pd.CategoricalDtype(list(words))
+
+
 def _categorical(codes: NDArray[Any], dtype: pd.CategoricalDtype) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
 
@@ -121,7 +129,7 @@ def _methods(codes: NDArray[np.int8], n_tested: int) -> pd.Categorical:
     positions = np.array([names.index(name) if name in names else 0 for name in METHODS], np.int8)
     renumbered = positions[codes]
     renumbered[n_tested:] = 0
-    return _categorical(renumbered, pd.CategoricalDtype(names))
+    return _categorical(renumbered, _dtype(*names))
 
 
 def _mirror_family(sets: tuple[PatternSet, ...], family: int) -> int | None:

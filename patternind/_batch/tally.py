@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._null.tails import METHODS
 from patternind._pipeline import Scores
 from patternind._sample.columns import RankedColumn
 from patternind._sample.needs import Status
@@ -52,8 +50,6 @@ class Tally:
     """By bit of `faults_of`: the pairs that have it."""
     nobs: tuple[int, ...] = ()
     """The fewest and the most rows of a tested pair; one number if they are equal."""
-    methods: Counter[int] = field(default_factory=Counter)
-    """By index into `METHODS`: the pairs in which some set used it."""
     causes: Counter[int] = field(default_factory=Counter)
     """The pairs that were not tested, by `causes_of`."""
 
@@ -62,11 +58,7 @@ class Tally:
         """`x` and `y` are indices into `marks`."""
         status, untested = scores.status, np.flatnonzero(scores.status)
         tested = status == Status.TESTED if len(untested) else slice(None)
-        nobs, by_set = scores.nobs[tested], scores.tails.method.T[: scores.statistic.shape[1]]
-        bits = reduce(
-            np.bitwise_or, (np.uint8(1) << method[tested].view(np.uint8) for method in by_set)
-        )
-        methods = {code: np.count_nonzero(bits & 1 << code) for code in range(len(METHODS))}
+        nobs = scores.nobs[tested]
         causes = causes_of(marks, x[untested], y[untested], status[untested])
         causes, counts = np.unique(causes, return_counts=True)
         faults = Counter[int]()
@@ -78,7 +70,6 @@ class Tally:
             len(nobs),
             +faults,
             _ends([int(nobs.min()), int(nobs.max())] if len(nobs) else []),
-            +Counter({code: int(count) for code, count in methods.items()}),
             Counter(dict(zip(causes.tolist(), counts.tolist(), strict=True))),
         )
 
@@ -87,7 +78,6 @@ class Tally:
             self.tested + other.tested,
             self.faults + other.faults,
             _ends(self.nobs + other.nobs),
-            self.methods + other.methods,
             self.causes + other.causes,
         )
 

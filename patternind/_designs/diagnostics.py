@@ -72,7 +72,7 @@ def follows_visits(residuals: Floats, layout: Layout, times: np.ndarray) -> bool
     """Whether a feature differs between the visits, or by a cluster-robust score has a trend."""
     assert layout.sizes is not None
     visits = np.unique(times[layout.rows], return_inverse=True)[1]
-    order = visits - (layout.by_unit(1.0 * visits) / layout.sizes).repeat(layout.sizes)
+    order = visits - (layout.by_unit(np.asarray(visits, float)) / layout.sizes).repeat(layout.sizes)
     shares = layout.by_unit(residuals * order * layout.roots)
     trend = abs(shares.sum()) > _LEAST_TREND * np.sqrt(shares @ shares) + 1e-6
     # The clusters' own levels are no part of what a visit brings.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from patternind._sample.ranks import Ranks
-from patternind._theory.categories.operators import Operators
-from patternind._theory.tied_limit import averaged_kernels
+from patternind._theory._ties import merge_classes
+from patternind._theory.operators import Groups, Operators, eigenfunctions
 from patternind._types import Floats
 
 OF_PLAIN_STATISTICS = 6
@@ -51,10 +51,8 @@ def features(
     sizes = by_rank[present] / by_rank.sum()
     groups, most = np.arange(len(sizes)), max(_GROUPS, 4 * count)
     unordered = unordered and len(sizes) > 2
-    if merged := len(sizes) > most and not unordered:  # the same groups from either end
-        middles = sizes.cumsum() - sizes / 2
-        nearest = np.rint(((middles - 0.5) * (most - 1)).round(8))
-        groups = np.append(0, (nearest[1:] > nearest[:-1]).cumsum())
+    if merged := len(sizes) > most and not unordered:
+        groups = merge_classes(sizes, most)
     shares = np.bincount(groups, by_rank[present]) / by_rank.sum()
     table, basis = _on_groups(shares.tobytes(), unordered, count)
     if len(table) < len(sizes) - 1:
@@ -62,7 +60,7 @@ def features(
         whole[0, last, last] += (sizes @ (1 - sizes) ** 2 - whole[0].trace()) / len(last)
         basis = basis._replace(whole=whole, missed=_ceiling(sizes) / _ceiling_of(basis) - 1)
     if merged and smooth:
-        centres = shares.cumsum() - shares / 2
+        middles, centres = (each.cumsum() - each / 2 for each in (sizes, shares))
         table = np.array([np.interp(middles, centres, row) for row in table])
         groups = np.arange(len(sizes))
     columns = np.zeros(len(by_rank), np.intp)
@@ -91,14 +89,8 @@ def feature_count(nobs: int) -> int:
 def _on_groups(weights: bytes, unordered: bool, count: int) -> tuple[Floats, Basis]:
     shares = np.frombuffer(weights)
     roots, middles = np.sqrt(shares), shares.cumsum() - shares / 2
-    if unordered:
-        operators = Operators(shares, shares)
-        matrices = operators.between * np.outer(roots, roots)
-        matrices += operators.same[:, None, None] * np.diag(shares)
-    else:
-        (g,), (line,) = averaged_kernels(shares[None])
-        matrices = np.array([g, np.outer(line, line)])
-    vectors = np.linalg.eigh(matrices[0] + LINE_OF_B * matrices[1])[1][:, :0:-1].T
+    matrices = Operators(Groups(shares[None], shares[None], np.array([unordered]))).matrices[0]
+    vectors = eigenfunctions(matrices, LINE_OF_B)[0][0, :-1]
     if unordered:
         kernels, table = vectors @ matrices @ vectors.T, vectors / roots
         own = (matrices[0] + LINE_OF_B * matrices[1]) / np.outer(roots, roots)

@@ -1,7 +1,9 @@
 """The combined p-value where the single ones come from tables and formulas.
 
-It is ``1 - (1 - p)**m`` for the smallest p-value p and an effective number of tests m, which is
-between 1 and the number of sets. See "Several sets" in docs/internals/null-laws.md.
+Method: Sidak's ``1 - (1 - p)**m`` for the smallest p-value p, with an effective number of tests m
+between 1 and the number of sets. Without ties, m is counted by `scripts/make_combined_table.py`.
+Ties make the sets more alike, and m follows the angles between their kernels along a shortest tree,
+as in Hunter's bound. See "Several sets" in docs/internals/null-laws.md.
 """
 
 from __future__ import annotations
@@ -14,13 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._null.law import Law
+from patternind._null.law import Given, Law
+from patternind._null.tabulated import as_tabulated
 from patternind._null.tails import ASYMPTOTIC, Tails
-from patternind._null.untied.tables import as_tabulated
 from patternind._sets import NAMED, Kernel, PatternSet
 from patternind._theory.moments import takes_five_rows
+from patternind._theory.operators import covariances
 from patternind._theory.spectrum import TRACES
-from patternind._theory.tied_limit import covariances
 from patternind._types import Floats, Indices
 
 TABLE_PATH = Path(__file__).parent / "tables" / "combined.npz"
@@ -29,7 +31,9 @@ MEMBERS = tuple(NAMED.values())
 
 _UNTIED_TRACES = TRACES[None]
 _SQUARED_TREND = Kernel(0, 0, 0, 1)  # the two-sided test of Kendall's tau is that of its square
-_ANGLE_RATE = 0.8
+# `scripts/calibrate.py` shows what these two do to the level of the combined test with ties.
+_ANGLE_RATE = 0.8  # the tests that an angle adds at first, for each unit of the root depth
+_END_OF_LAW = 0.6  # the share of log m that is lost where a law ends
 
 
 class TieFacts(NamedTuple):
@@ -46,13 +50,13 @@ class TieFacts(NamedTuple):
         return cls(lambda kernels: covariances(kernels, x_traces, y_traces), log_floor)
 
 
-class FormulaLaw(Law):
+class FormulaLaw(Law[Given]):
     """A law that has no joint law to count in, and so combines by the formula."""
 
     method: int
 
     def combined(self, smallest: Tails, statistics: Floats, pairs: Indices) -> Tails:
-        nobs = self.margins.nobs[pairs]
+        nobs = self.given.nobs[pairs]
         sizes = nobs * np.inf if self.method == ASYMPTOTIC else nobs
         logs = combination(self.sets).log_pvalue(smallest.log_pvalue, sizes, self._ties(pairs))
         return Tails.of_logs(logs, self.method)
@@ -92,7 +96,7 @@ class Combination:
                 )
         tests = np.minimum(1 + excess, self._count)
         if ties is not None:  # towards the end of a law, the sets reject the same few tables
-            tests **= 1 - 0.6 * np.minimum(smallest / ties.log_floor, 1) ** 2
+            tests **= 1 - _END_OF_LAW * np.minimum(smallest / ties.log_floor, 1) ** 2
         # Below this level Sidak's formula is Bonferroni's to the last digit.
         inside = np.minimum(np.maximum(smallest, -40), -1e-300)
         with np.errstate(divide="ignore"):

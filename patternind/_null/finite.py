@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from patternind._margins import Margin
-from patternind._null.assess import NullCurves
-from patternind._null.curves import largest_value
-from patternind._null.inversion import crossing
+from patternind._null.curves import Curves, crossing, largest_value
 from patternind._null.law import Request
 from patternind._sets import PatternSet
 from patternind._statistics import permuted_statistics, statistics_of_permutations
@@ -81,7 +79,7 @@ class FiniteLaw:
     def _tails_inside(self, x: Floats) -> tuple[Floats, Floats]:
         lower = (x <= self._nudge / 2) & self._set.two_sided
         values = np.where(lower, np.abs(x) + self._nudge, x) / self.nobs
-        curves = NullCurves(self._margin, self._margin, Request((self._set,)))
+        curves = Curves.of_margins(self._margin, self._margin, Request((self._set,)))
         tails, logs = curves.tails(0, values)[:2]
         if self._set.two_sided:  # the law is symmetric
             logs = np.where(lower, np.log1p(-tails / 2), logs - np.log(2))

@@ -1,12 +1,12 @@
-"""What a null law is. The table in `choose.py` says which one serves when."""
+"""What a null law is given, and what it must do. `choose.py` says which one serves when."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import NamedTuple, Self
+from enum import IntEnum
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from patternind._null.pairs import MarginPairs
 from patternind._null.tails import Tails
 from patternind._options import Options
 from patternind._sets import PatternSet
@@ -26,24 +26,49 @@ class Request(NamedTuple):
         return cls(options.sets, options.method, options.n_resamples, options.seed)
 
 
-class Law(ABC):
-    """One way to find p-values, for many pairs of margins at once. Making one costs nothing.
+class Kind(IntEnum):
+    """Of a pair, as far as the choice of its law goes."""
 
-    A `column` is the position of a set in the request, and `pairs` gives for each value the
-    position of its pair in `margins`. A p-value must not depend on the other pairs or values.
+    UNTIED = 0
+    NEARLY_UNTIED = 1
+    """Its ties are too few to matter."""
+    TIED = 2
+    UNORDERED = 3
+    """A side has categories without an order."""
+    STRATA = 4
+    """Its rows are exchangeable within strata."""
+    ESTIMATED = 5
+    """Its rows are not exchangeable, so the covariance of its sums is estimated."""
+
+
+class Pairs:
+    """All that a law knows of some pairs of one kind."""
+
+    kind: Kind
+    nobs: Floats
+
+
+Given = TypeVar("Given", bound=Pairs)
+
+
+class Law(ABC, Generic[Given]):
+    """One way to find p-values, for many pairs at once. Making one costs nothing.
+
+    Statistics come in rows. `pairs` has for each row its position in `given`, and `columns` for
+    each column that of its set in the request. A p-value must not depend on the other rows.
     """
 
-    def __init__(self, margins: MarginPairs, request: Request, n_jobs: int | None) -> None:
-        self.margins, self.request, self.n_jobs = margins, request, n_jobs
+    def __init__(self, given: Given, request: Request, n_jobs: int | None) -> None:
+        self.given, self.request, self.n_jobs = given, request, n_jobs
         self.sets = request.sets
 
-    @abstractmethod
     def serves(self, pairs: Indices) -> Mask | bool:
         """Where it holds, as anything that broadcasts to pairs by sets."""
+        return True
 
     @abstractmethod
-    def tails(self, column: int, values: Floats, pairs: Indices) -> Tails:
-        """The p-values of one set."""
+    def tails(self, values: Floats, pairs: Indices, columns: Indices) -> Tails:
+        """The p-values, in the shape of `values`."""
 
     @abstractmethod
     def combined(self, smallest: Tails, statistics: Floats, pairs: Indices) -> Tails:
@@ -53,9 +78,9 @@ class Law(ABC):
         """The positions in `pairs` that `tails` and `combined` are to get together, rising."""
         return [np.arange(len(pairs))]
 
-    def curve(self, column: int, values: Floats, least: float) -> Tails:
-        """The p-values of many values for a lone pair, as critical values and plots need them.
-
-        Those under `least` stay under it, but may be rough.
-        """
-        return self.tails(column, values, np.zeros(len(values), np.intp))
+    def curve(self, values: Floats, column: int) -> Tails:
+        """The p-values of many values of one set for a lone pair, for critical values and plots."""
+        found = self.tails(values[:, None], np.zeros(len(values), np.intp), np.array([column]))
+        curve = Tails.blank(len(values))
+        curve.put((slice(None), None), found)
+        return curve

@@ -24,12 +24,12 @@ _WORDS = {
 
 METHODS = tuple(_WORDS)
 EXACT, FINITE_SAMPLE, CONDITIONAL, ASYMPTOTIC, PERMUTATION, SERIAL, CLUSTERED, ROBUST = range(8)
+RULED_OUT = -1
 
 
-def describe(code: int, *, weighted: bool) -> str:
-    """A method in words. With `weighted`, some of its p-values may be from tilted draws."""
-    note = " For a small one they favour large statistics, and are weighted to undo that."
-    return _WORDS[METHODS[code]] + (note if weighted and code == PERMUTATION else "")
+def describe(code: int) -> str:
+    """A method in words."""
+    return _WORDS[METHODS[code]]
 
 
 class Tails(NamedTuple):
@@ -59,12 +59,6 @@ class Tails(NamedTuple):
         floats = np.full((2 + errors, *shape), np.nan)
         draws = (floats[2], np.zeros(shape, np.int64)) if errors else ()
         return cls(floats[0], floats[1], np.zeros(shape, np.int8), *draws)
-
-    def with_room_for_errors(self) -> Tails:
-        """A copy, into which tails from draws can be put."""
-        tails = Tails.blank(*self.pvalue.shape)
-        tails.put(slice(None), self)
-        return tails
 
     def with_errors_of(self, source: Tails) -> Tails:
         """For p-values that follow those of `source`, and so have the same relative errors."""

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from patternind._effect.form import forms
 from patternind._effect.strength import strengths
 from patternind._margins import Margin
-from patternind._null.assess import NullCurves, assess, refusal
+from patternind._null.bounds import log_bounds
+from patternind._null.choose import assess, refusal
+from patternind._null.curves import Curves
 from patternind._null.law import Request
-from patternind._null.tails import Tails
+from patternind._null.tails import RULED_OUT, Tails
 from patternind._options import Options
 from patternind._pipeline.scores import Account, Scores
 from patternind._sample.chunk import Chunk
@@ -32,8 +34,8 @@ class _OfMargins(Account):
     y: Margin
     options: Options
 
-    def null_curves(self) -> NullCurves:
-        return NullCurves(self.x, self.y, Request.of(self.options), self.options.n_jobs)
+    def null_curves(self) -> Curves:
+        return Curves.of_margins(self.x, self.y, Request.of(self.options), self.options.n_jobs)
 
     def refusal(self) -> str:
         return refusal(self.x, self.y, self.options.method)
@@ -44,8 +46,17 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
 
     def by_permutations(counted: Counted, able: Any) -> Tails:
         statistics, margins, x, y = counted
-        request = Request.of(options)
-        return assess(statistics[able, :-1], margins, x[able], y[able], request, options.n_jobs)
+        statistics, x, y, request = statistics[able, :-1], x[able], y[able], Request.of(options)
+        if not (chunk.log_limit and len(x)):
+            return assess(statistics, margins, x, y, request, options.n_jobs)
+        logs = log_bounds(statistics, margins, x, y, options.sets)
+        least = logs.min(axis=1)
+        logs = np.column_stack([logs, least]) if logs.shape[1] > 1 else logs
+        tails = Tails(np.ones(logs.shape), logs, np.full(logs.shape, RULED_OUT, np.int8))
+        if len(near := np.flatnonzero(least <= chunk.log_limit)):
+            found = assess(statistics[near], margins, x[near], y[near], request, options.n_jobs)
+            tails.put(near, found)
+        return tails
 
     scores, (_, margins, x, y) = score_by(chunk, by_permutations)
     return scores, _OfMargins(margins[x[0]], margins[y[0]], options)

@@ -19,10 +19,12 @@ from patternind._effect.interval import Interval, interval_from_noise
 from patternind._machine.threads import raise_if_stopped
 from patternind._margins import Margin
 from patternind._null import tails as methods
+from patternind._null.choose import run
 from patternind._null.combined import kernels_of
 from patternind._null.curves import Curves
+from patternind._null.law import Request
 from patternind._null.robust.covariance import Blocks, Lags, bartlett
-from patternind._null.robust.laws import RobustLaw
+from patternind._null.robust.laws import EstimatedPairs
 from patternind._null.robust.moments import Estimates, Forms, joined
 from patternind._null.robust.sums import Sums
 from patternind._null.tails import Tails, number_of_families
@@ -63,7 +65,7 @@ class Estimated(Account):
     """It keeps the pair's ranks and numbers, and works out again whatever is large."""
 
     chunk: Chunk
-    law: RobustLaw | None = None
+    given: EstimatedPairs | None = None
     reason: str = ""
     common: bool = True
 
@@ -77,7 +79,7 @@ class Estimated(Account):
 
     @property
     def _estimates(self) -> Estimates:
-        return cast(RobustLaw, self.law).estimates
+        return cast(EstimatedPairs, self.given).estimates
 
     def sums(self) -> Sums | None:
         """On the ranks as they were read."""
@@ -90,7 +92,11 @@ class Estimated(Account):
         return Effects(Forms(kernels_of((NAMED["B"],)), [sums])) if sums else None
 
     def null_curves(self) -> Curves:
-        return cast(RobustLaw, self.law)
+        return Curves(cast(EstimatedPairs, self.given), Request.of(self.chunk.options))
+
+    def assess(self, statistics: Floats, given: EstimatedPairs) -> Tails:
+        self.given = given
+        return run(statistics, given, np.arange(len(statistics)), Request.of(self.chunk.options), 1)
 
     def refusal(self) -> str:
         return self.reason
@@ -138,9 +144,9 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
         if batches:
             order = np.concatenate([at for at, _ in batches])
             x, y = counted.x_margin[able][order], counted.y_margin[able][order]
-            law = RobustLaw(sets, joined([each for _, each in batches]), _method(options))
-            account.law = law.for_exact_counts(Profiles.of(counted.margins), x, y)
-            found.put(order, law.assess(counted.statistics[able][order, :-1]))
+            given = EstimatedPairs(sets, joined([each for _, each in batches]), _method(options))
+            given = given.for_exact_counts(Profiles.of(counted.margins), x, y)
+            found.put(order, account.assess(counted.statistics[able][order, :-1], given))
         return found
 
     return score_by(chunk, assess)[0], account
@@ -169,9 +175,9 @@ def _adjusted(chunk: Chunk, account: Estimated) -> Scores:
     for at, forms in _batches(testable(), (*sets, NAMED["B"]), alone=signed):
         count = options.n_resamples if options.method == "permutation" else None
         draws = forms.with_random_signs(count, options.seed) if signed else None
-        account.law = RobustLaw(sets, forms.estimates(len(sets)), _method(options), draws)
+        given = EstimatedPairs(sets, forms.estimates(len(sets)), _method(options), draws)
         statistics = forms.values()[:, :-1] * (WEIGHT_PER_EIGENVALUE / forms.nobs[:, None])
-        scores.tails.put(at, tails := account.law.assess(statistics))
+        scores.tails.put(at, tails := account.assess(statistics, given))
         effects = Effects(forms)
         scores.statistic[at], scores.strength[at] = statistics, effects.strengths
         for k in np.flatnonzero(tails.pvalue[:, -1] <= LEVEL).tolist():

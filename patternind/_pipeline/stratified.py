@@ -12,10 +12,11 @@ from patternind._effect.interval import Interval, interval_from_noise
 from patternind._effect.strata import Strengths, common_form
 from patternind._machine.threads import raise_if_stopped
 from patternind._margins import Margin
+from patternind._null.choose import run
 from patternind._null.curves import Curves
 from patternind._null.law import Request
 from patternind._null.stratified.blend import Blend
-from patternind._null.stratified.laws import StratifiedLaw
+from patternind._null.stratified.laws import Strata
 from patternind._options import Options
 from patternind._pipeline import independent, robust
 from patternind._pipeline.scores import Account, Scores
@@ -43,7 +44,7 @@ class InStrata(Account):
     split: Split
     """With the strata that cannot inform."""
     status: Status = Status.TESTED
-    law: StratifiedLaw | None = None
+    given: Strata | None = None
     alone: Account | None = None
     """The plain test, if just one stratum informs."""
     common: bool = True
@@ -51,7 +52,10 @@ class InStrata(Account):
     """Whether the strength is the mean of the strata's own."""
 
     def null_curves(self) -> Curves:
-        return self.law or cast(Account, self.alone).null_curves()
+        if self.given is None:
+            return cast(Account, self.alone).null_curves()
+        options = self.by_fit.chunk.options
+        return Curves(self.given, Request.of(options), options.n_jobs)
 
     def refusal(self) -> str:
         return self.alone.refusal() if self.alone else _REFUSALS[self.status]
@@ -60,8 +64,8 @@ class InStrata(Account):
         if not (effect := self.by_fit.effect()):
             return Interval(0.0, 1.0)
         noise, nobs = effect.noise(), margins[0].nobs
-        if self.law and self.summed:
-            deviation = Strengths(self.law.blend).deviation
+        if self.given and self.summed:
+            deviation = Strengths(self.given.blend).deviation
             # The strata's own statistics have a noise that no sum over all the rows shows.
             first = max(noise.first, 4 * noise.top * nobs * (strength * (1 - strength**2)) ** 2)
             noise = noise._replace(first=first, second=(nobs * deviation) ** 2)
@@ -96,15 +100,13 @@ class _Law(NamedTuple):
     """All that follows from the margins in the strata."""
 
     blend: Blend
-    null: StratifiedLaw
+    given: Strata
     strengths: Strengths
 
     @classmethod
     def of(cls, x: Features, y: Features, options: Options) -> _Law:
         blend = Blend(x, y, (*options.sets, NAMED["B"]))
-        return cls(
-            blend, StratifiedLaw(blend, Request.of(options), options.n_jobs), Strengths(blend)
-        )
+        return cls(blend, Strata(blend), Strengths(blend))
 
 
 def score(chunk: Chunk) -> tuple[Scores, Account]:
@@ -121,7 +123,7 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
         if sums:
             first = next(iter(waiting.values()), (account,))[0]
             if (
-                first.law is not account.law
+                first.given is not account.given
                 or len(waiting) * len(account.split.rows) > _ROWS_WAITING
             ):
                 _assess(waiting, scores)
@@ -132,8 +134,10 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
 
 def _assess(waiting: dict[int, tuple[InStrata, Sums]], scores: Scores) -> None:
     if pairs := list(waiting):
-        law = cast(StratifiedLaw, waiting[pairs[0]][0].law)
-        scores.tails.put(pairs, law.assess(scores.statistic[pairs]))
+        first, same = waiting[pairs[0]][0], np.zeros(len(pairs), np.intp)
+        given, options = cast(Strata, first.given), first.by_fit.chunk.options
+        tails = run(scores.statistic[pairs], given, same, Request.of(options), options.n_jobs)
+        scores.tails.put(pairs, tails)
     for pair, (account, sums) in waiting.items():
         if scores.tails.pvalue[pair, -1] <= LEVEL:
             ordered = sums.x.counts is None and sums.y.counts is None
@@ -168,7 +172,7 @@ def _score_pair(
     across = law.blend.across(sums.products, sums.x, sums.y)
     scores.statistic[pair] = law.blend.statistics(sums.own, across)[:-1]
     scores.strength[pair], summed, common = law.strengths.of(sums, across[-1])
-    return replace(account, law=law.null, common=common, summed=summed), sums
+    return replace(account, given=law.given, common=common, summed=summed), sums
 
 
 def _law_of(sums: Sums, options: Options, laws: dict[bytes, _Law]) -> _Law:

@@ -28,7 +28,7 @@ def simulate_power(
     rng: np.random.Generator,
 ) -> tuple[Floats, float]:
     """The share of `count` samples whose p-value is at most alpha, by set and combined."""
-    from patternind._null.assess import assess  # the efficiencies need none of this
+    from patternind._null.choose import assess  # the efficiencies need none of this
     from patternind._null.law import Request
 
     margins = Margins.of([Margin.untied(nobs)])

@@ -37,7 +37,7 @@ def plot_null(outcome: Outcome, position: int, alpha: float, ax: Axes | None) ->
     if pattern_set.two_sided:
         edges[0] = max(edges[0], 0)
     # Tails of a discrete law count their own value, so a bin holds its left edge.
-    masses = np.maximum(-np.diff(curves.tails(position, edges, alpha).pvalue), 0)
+    masses = np.maximum(-np.diff(curves.tails(position, edges).pvalue), 0)
     split = int(np.searchsorted(edges[:-1], critical))
     law = f"null law ({outcome.methods[position]})"
     ax.stairs(masses[:split], edges[: split + 1], fill=True, color=SKY, label=law)
@@ -71,7 +71,7 @@ def _extent(outcome: Outcome, curves: Curves, position: int, alpha: float) -> tu
     pattern_set = outcome.sets[position]
     sizes = 1.001 * largest_value(pattern_set) * np.geomspace(1e-24, 1, 500)
     values = np.concatenate([[] if pattern_set.two_sided else -sizes[::-1], [0], sizes])
-    tails = curves.tails(position, values, alpha).pvalue
+    tails = curves.tails(position, values).pvalue
     low = 0 if pattern_set.two_sided else values[tails >= tails[0] - _UNSEEN][-1]
     high = values[tails <= tails[-1] + min(_UNSEEN, alpha / 5)][0]
     if low <= 0 < high:

@@ -36,6 +36,11 @@ class Chunk:
     """By column: what the design has worked out about it."""
     counts: NDArray[np.int64] | None = None
     """How many rows each entry of the ranks stands for. None if each is one."""
+    log_limit: float = 0
+    """A pair whose p-values are all known to be above this may be ruled out.
+
+    It then has lower bounds as its log p-values, 1 as its p-values, and the method `RULED_OUT`.
+    """
 
 
 class Cutter:

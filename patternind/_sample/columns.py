@@ -115,6 +115,12 @@ def rank_columns(screen: Screen, options: Options) -> list[RankedColumn]:
     return columns
 
 
+def any_tied(columns: Sequence[RankedColumn], options: Options) -> bool:
+    """Whether some pair may need a law of its own, for its ties or its categories."""
+    kept = options.ties != "random"
+    return any(c.unordered or (kept and c.has_ties()) for c in columns if not c.problem)
+
+
 def _leave_out_if_refused(column: Column, options: Options) -> None:
     """Words, dates as text and intervals do not stop a screen that did not ask for them."""
     times_as_text = column.from_text and column.kind != "numbers"

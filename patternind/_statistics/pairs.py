@@ -15,6 +15,7 @@ from patternind._sets import PatternSet
 from patternind._statistics.cells import count_cells
 from patternind._statistics.counted import Counted
 from patternind._statistics.job import LONG, Job, count_in_stages
+from patternind._statistics.small_tables import count_small, few_classes
 from patternind._statistics.sparse import count_sparse, stored_rows
 from patternind._statistics.unordered import count_unordered
 
@@ -39,18 +40,22 @@ def count_pairs(
     if counts is not None:
         each = [_count_repeated(ranks, pair, sets, n_jobs, unordered, counts) for pair in sides.T]
         return Counted.join(each, list(np.arange(len(each))[:, None]))
-    dense = isinstance(ranks, np.ndarray) or all(isinstance(own, np.ndarray) for own in ranks)
-    if dense and not any(unordered):
+    job, stored = Job.of(tuple(sets), len(ranks[0])), stored_rows(ranks, sets)
+    codes = few_classes(ranks, stored, job, sides.shape[1])
+    if not (any(unordered) or len(codes) > 1 or stored.min() < np.inf):
         return _count_ordered(ranks, sides, sets, n_jobs)
     by_column = np.array(unordered) if len(unordered) else np.zeros(len(ranks), bool)
-    stored = stored_rows(ranks, sets)
+    few = np.zeros(len(ranks), bool)
+    few[list(codes)] = True
     routes: list[Callable[[NDArray[np.int64]], Counted]] = [
+        lambda own: count_small(codes, by_column, own.T, job, n_jobs),
         lambda own: count_unordered(ranks, by_column, own.T, sets, n_jobs),
         lambda own: count_sparse(ranks, stored, own.T, sets, n_jobs),
         lambda own: _count_ordered(ranks, own, sets, n_jobs),
     ]
-    route = np.select([by_column[sides].any(axis=0), stored[sides].min(axis=0) < np.inf], [0, 1], 2)
-    pairs = {k: np.flatnonzero(route == k) for k in np.unique(route)}
+    serve = few[sides].all(0), by_column[sides].any(0), stored[sides].min(0) < np.inf
+    route = np.argmax([*serve, np.ones(sides.shape[1], bool)], axis=0)
+    pairs = {k: own for k in range(len(routes)) if len(own := np.flatnonzero(route == k))}
     parts = [routes[k](sides.take(own, axis=1)) for k, own in pairs.items()]
     return Counted.join(parts, list(pairs.values())) if len(parts) > 1 else parts[0]
 

@@ -51,7 +51,8 @@ def summarize(findings: Findings, top: int | None) -> Summary:
     parts: list[Part] = [Prose([*_verdict(findings)]), _data(findings), Facts(hypotheses)]
     if len(shown):
         parts.append(_clearest(findings, shown))
-    notes = [*_effect_notes(findings, shown), *_law_notes(findings), *_data_notes(findings)]
+    notes = [*_effect_notes(findings, shown), *_law_notes(findings, shown)]
+    notes += _data_notes(findings)
     return Summary("Pairwise Pattern Tests of Independence", [*parts, Prose(notes, numbered=True)])
 
 
@@ -142,7 +143,7 @@ def _effect_notes(findings: Findings, shown: Indices) -> Iterator[str]:
         )
 
 
-def _law_notes(findings: Findings) -> Iterator[str]:
+def _law_notes(findings: Findings, shown: Indices) -> Iterator[str]:
     options, n_tested = findings.options, findings.n_tested
     if not n_tested:
         return
@@ -153,11 +154,8 @@ def _law_notes(findings: Findings) -> Iterator[str]:
             "for that choice. Pairs rejected by each set alone: "
             f"{', '.join(alone)}."
         )
-    weighted = options.tilts_draws and any(s.has_formula for s in options.sets)
-    for code, name in enumerate(METHODS):
-        if count := findings.tally.methods[code]:
-            words = describe(code, weighted=weighted)
-            yield f"Method {cite(name)} ({_pairs(count)}): {words}"
+    for code in np.unique(findings.scores.tails.method[shown, : len(options.sets)]).tolist():
+        yield f"Method {cite(METHODS[code])}: {describe(code)}"
     correction, draws = findings.correction, options.n_resamples + 1
     permuted = always_permutes(Request.of(options))
     if permuted and correction.method and n_tested / draws > correction.alpha:

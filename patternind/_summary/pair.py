@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from patternind._null.tails import describe
-from patternind._null.tied.far.stretches import FAR
 from patternind._quoting import abridge, cite, printable
 from patternind._summary.cells import (
     format_column,
@@ -167,8 +166,7 @@ def _law_notes(outcome: Outcome) -> Iterator[str]:
     codes = tails.method
     for code in dict.fromkeys(codes.tolist()):
         used = codes == code
-        far = used & (tails.pvalue < FAR) & [s.has_formula for s in outcome.sets]
-        note = describe(code, weighted=outcome.options.tilts_draws and far.any())
+        note = describe(code)
         if not used.all():
             note = f"For {', '.join(map(abridge, compress(outcome.names, used)))}: {note}"
         counts = sorted({int(count) for count in tails.resamples[used] if count > 0})

@@ -9,9 +9,9 @@ import numpy as np
 
 from patternind._sets import PatternSet
 from patternind._tables._compiled import (
-    TiltedTables,
-    Walk,
+    class_codes,
     count_categories,
+    count_small_tables,
     count_table,
     depth_of_sorted,
     draw_tables,
@@ -22,9 +22,9 @@ from patternind._tables._compiled import (
 from patternind._types import Floats
 
 __all__ = [
-    "TiltedTables",
-    "Walk",
+    "class_codes",
     "count_categories",
+    "count_small_tables",
     "count_table",
     "depth_of_sorted",
     "draw_tables",

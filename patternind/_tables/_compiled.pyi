@@ -10,10 +10,20 @@ def log_table_bounds(
     nobs: _Longs, offsets: _Longs, ties: _Ints, classes: _Longs, x: Indices, y: Indices
 ) -> Floats: ...
 def depth_of_sorted(x_sizes: _Longs, y_sizes: _Longs) -> float: ...
-def sorted_table(x_sizes: _Longs, y_sizes: _Longs, weights: Floats) -> Floats: ...
+def sorted_table(
+    x_sizes: _Longs, y_sizes: _Longs, weights: Floats, unordered: int = 0
+) -> Floats: ...
 def count_categories(
     x: _Ints, y: _Ints, both: bool, with_cycle: bool, stop: _Ints
 ) -> tuple[Floats, _Longs, _Longs]: ...
+def class_codes(ranks: _Ints) -> NDArray[np.uint8] | None: ...
+def count_small_tables(
+    codes: NDArray[np.uint8],
+    unordered: NDArray[np.uint8],
+    pairs: _Longs,
+    with_cycle: bool,
+    out: Floats,
+) -> tuple[_Ints, Indices, _Longs]: ...
 def count_table(counts: _Ints, with_cycle: bool, unordered: int) -> Floats: ...
 def every_table(
     x_sizes: _Longs, y_sizes: _Longs, weights: Floats, bound: int, stop: _Ints, unordered: int = 0
@@ -28,27 +38,3 @@ def draw_tables(
     products: tuple[Floats, Floats, Floats] | None = None,
     stop: _Ints | None = None,
 ) -> None: ...
-
-class TiltedTables:
-    def __init__(
-        self,
-        x_sizes: _Longs,
-        y_sizes: _Longs,
-        weights: Floats,
-        x_groups: _Longs,
-        y_groups: _Longs,
-        tilts: Floats,
-        seed: int,
-    ) -> None: ...
-    def draw(self, draws: _Longs) -> tuple[Floats, Floats]: ...
-
-class Walk:
-    def __init__(
-        self, sides: tuple[_Longs, _Longs, Floats, int], x_groups: _Longs, guide: list[Floats]
-    ) -> None: ...
-    def walk(
-        self, starts: _Ints, seeds: NDArray[np.uint64], level: float, guides: Floats, values: Floats
-    ) -> None: ...
-    def replay(
-        self, starts: _Ints, seeds: NDArray[np.uint64], level: float, steps: Indices
-    ) -> None: ...

@@ -1,10 +1,9 @@
-# Contingency tables with two given margins: all of them, random ones, tilted ones and walks among
-# them, each with its statistics.
+# Contingency tables with two given margins, all of them or random ones, with their statistics.
 # Callers are trusted: both margins have the same rows, and two classes or more.
 
 cimport cython
-from libc.math cimport INFINITY, exp, fmax, fmin, lgamma, log, sqrt
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.math cimport NAN, fmax, fmin, lgamma, log, sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -20,5 +19,3 @@ include "ranked.pxi"
 include "table.pxi"
 include "every.pxi"
 include "plain.pxi"
-include "tilted.pxi"
-include "walk.pxi"

@@ -39,6 +39,14 @@ cdef class Categories:
             self.nobs += sizes[g]
             self.pairs += sizes[g] * (sizes[g] - 1)
 
+    cdef void set_sizes(self, Side y, bint both) noexcept nogil:
+        """Take another margin of no more categories."""
+        cdef Py_ssize_t g
+        self.count, self.both, self.nobs, self.pairs = y.classes, both, y.nobs, 0
+        for g in range(self.count):
+            self.each[g].size = y.size(g)
+            self.pairs += y.size(g) * (y.size(g) - 1)
+
     cdef void write(self, const Cell *cells, Py_ssize_t found, double *base) noexcept nogil:
         cdef Products sums
         cdef wide across = zero(), along = zero()

@@ -124,16 +124,25 @@ def every_table(x_sizes, y_sizes, weights, Py_ssize_t bound, const int32_t[::1] 
     return values_array[:, :found], logs_array[:found]
 
 
-def sorted_table(x_sizes, y_sizes, weights):
+def sorted_table(x_sizes, y_sizes, weights, unordered=0):
     """The statistics of the table in which the two sides rise together."""
-    cdef Table table = Table(x_sizes, y_sizes, weights)
+    cdef bint by_cells = len(x_sizes) * len(y_sizes) <= x_sizes.sum()  # whichever are fewer
+    cdef Table table = Table(x_sizes, y_sizes, weights, unordered, not by_cells)
+    cdef const int64_t[::1] x = table.x.below, y = table.y.below
     cdef Py_ssize_t i, j = 0, overlap = 0
     cdef int64_t row
     out_array = np.empty(len(weights))
     cdef double[::1] out = out_array
+    if by_cells:
+        for i in range(table.x.classes):
+            for j in range(table.y.classes):
+                row = min(x[i + 1], y[j + 1]) - max(x[i], y[j])
+                table.counts[i * table.y.classes + j] = max(row, 0)
+        table.count_cells(&out[0], 1)
+        return out_array
     for i in range(table.x.classes):
-        for row in range(table.x.below[i], table.x.below[i + 1] if i != table.x.modal else 0):
-            while table.y.below[j + 1] <= row:
+        for row in range(x[i], x[i + 1] if i != table.x.modal else 0):
+            while y[j + 1] <= row:
                 j += 1
             table.x_rows[overlap], table.y_rows[overlap] = i, j
             overlap += j != table.y.modal

@@ -1,5 +1,9 @@
 # Tables drawn as under independence: the size of the overlap, and so many rows of either side.
 
+cdef enum:
+    SLOTS = 2048  # for the small tables that have been counted: most are drawn many times
+
+
 cdef inline double random_share(uint64_t *state) noexcept nogil:
     return <int64_t>(next_random(state) >> 11) * (1.0 / 9007199254740992.0)
 
@@ -68,9 +72,18 @@ def draw_tables(
     cdef uint64_t state = next_random(&seed)
     cdef double share
     cdef volatile const int32_t *stopped = NULL if stop is None else &stop[0]
+    # The key of a small table is the sum of a random number for each row of its overlap, by its
+    # cell. Two of the tables in one call share a key once in 1e13 calls.
+    cdef uint64_t of_cell[SMALL]
+    cdef uint64_t keys[SLOTS]
+    cdef Py_ssize_t first[SLOTS]
+    cdef uint64_t key = 0, slot
     if unordered:
         table.categories.stopped = stopped
     with nogil:
+        memset(keys, 0, sizeof(keys))
+        for i in range(SMALL):
+            of_cell[i] = next_random(&key)
         for draw in range(out.shape[1]):
             if stopped and stopped[0]:
                 break
@@ -83,7 +96,16 @@ def draw_tables(
             overlap += least
             pick_rows(&table.x.pool[0], table.x.pool.shape[0], overlap, &state, &table.x_rows[0])
             pick_rows(&table.y.pool[0], table.y.pool.shape[0], overlap, &state, &table.y_rows[0])
-            table.count_rows(overlap, &out[0, draw], out.shape[1])
+            key = 1
+            for row in range(overlap * table.small):
+                key += of_cell[table.x_rows[row] * table.y.classes + table.y_rows[row]]
+            slot = key & (SLOTS - 1)
+            if table.small and keys[slot] == key:
+                for i in range(out.shape[0]):
+                    out[i, draw] = out[i, first[slot]]
+            else:
+                table.count_rows(overlap, &out[0, draw], out.shape[1])
+                keys[slot], first[slot] = key, draw
             for row in range(overlap if sums is not None else 0):
                 for i in range(sums.shape[1]):
                     for j in range(sums.shape[2]):

@@ -50,6 +50,19 @@ cdef class Side:
         self.present = np.empty(self.classes + 1, np.int32)
         self.line_of = np.arange(self.classes, dtype=np.int32)
 
+    cdef void set_sizes(self, const int32_t *sizes, int count, bint unordered) noexcept nogil:
+        """Become another margin of no more classes, with a line for each that has rows."""
+        cdef Py_ssize_t c
+        self.classes, self.modal, self.unordered = 0, 0, unordered
+        for c in range(count):
+            if sizes[c]:
+                self.below[self.classes + 1] = self.below[self.classes] + sizes[c]
+                if sizes[c] > self.size(self.modal):
+                    self.modal = self.classes
+                self.classes += 1
+        self.nobs = self.below[self.classes]
+        self.keep_classes()
+
     cdef Py_ssize_t reserve(self, Py_ssize_t overlap) except -1:
         """Make room for the lines of such an overlap, and return their number."""
         cdef Py_ssize_t lines = min(self.classes, 2 * overlap + 3 + self.unordered * self.classes)

@@ -1,6 +1,10 @@
 # The statistics of a contingency table, from the same exact sums as the counter's and at a cost
 # that follows the overlap. See "Counting on a table" in docs/internals/tied-laws.md.
 
+cdef enum:
+    SMALL = 64  # cells, up to which a table is counted whole
+
+
 cdef struct Balance:  # of the rows to the left of an x line, less those to the right
     int64_t rows, scores
 
@@ -42,7 +46,7 @@ cdef class Table:
             self.categories = Categories(y_sizes, unordered == 2, self.with_cycle)
         cdef Py_ssize_t most = min(self.x.pool.shape[0], self.y.pool.shape[0])
         self.x_rows, self.y_rows, self.by_y, self.by_both = np.empty((4, most + 1), np.int32)
-        self.small = self.x.classes * self.y.classes <= 64 or not with_rows
+        self.small = self.x.classes * self.y.classes <= SMALL or not with_rows
         self.capacity = -1
         if self.small:
             self.keep_classes()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport fmin, lgamma
+from libc.math cimport M_PI, asin, ceil, fmin, lgamma, rint
 from libc.stdint cimport int32_t, int64_t
 
 cdef enum:
@@ -69,62 +69,77 @@ def tie_patterns(const int64_t[:] nobs, const int64_t[:] offsets, const int32_t[
     return counts_array, largest_array, orders_array
 
 
-cdef void spread_singletons(
-    double[::1] groups, double start, double run, double step
+cdef void label_classes(
+    const double* widths, Py_ssize_t count, Py_ssize_t most, bint graded, Py_ssize_t* labels
 ) noexcept nogil:
-    """Add single rows to the groups in which their midpoints lie."""
-    cdef Py_ssize_t last = groups.shape[0] - 1
-    cdef Py_ssize_t group = min(<Py_ssize_t>((start + 0.5) / step), last)
-    cdef double placed = 0, reached
-    while placed < run:
-        reached = fmin(run, <double><int64_t>((group + 1) * step - start + 0.5))
-        if group == last:
-            reached = run
-        groups[group] += reached - placed
-        placed = reached
-        group += 1
+    """Round each class's midrank to one of at most `most` groups, alike from either end.
 
-
-def merge_classes(
-    const int64_t[:] nobs, const int64_t[:] offsets, const int32_t[:, :] ties, Py_ssize_t limit
-):
-    """Sizes of at most `limit` groups of neighbouring classes; unused groups have size 0.
-
-    A margin with no more classes than that keeps them. Otherwise the groups are about equal,
-    except that a large class stays alone and takes the room of only two.
+    The groups are equal, or `graded` like Chebyshev's nodes, which are finest at the ends. Classes
+    that are few enough stay apart. One of width 0 joins the group before it.
     """
-    groups_array = np.zeros((nobs.shape[0], limit))
-    cdef double[:, ::1] groups = groups_array
-    cdef Py_ssize_t margin, tie, first, end
-    cdef double singles, step, cap, mass, done, room
-    cdef bint keep
+    cdef Py_ssize_t k, present = 0, label = -1
+    cdef double total = 0, below = 0, place, last = 0
+    for k in range(count):
+        total, present = total + widths[k], present + (widths[k] > 0)
+    for k in range(count):
+        if widths[k] > 0:
+            place = (2 * below + widths[k] - total) / total
+            place = (asin(place) * 2 / M_PI if graded else place) * (most - 1 + most % 2) / 2
+            place = rint(rint(place * 1e8) / 1e8)  # weights are summed with rounding errors
+            label += present <= most or label < 0 or place > last
+            below, last = below + widths[k], place
+        labels[k] = label
+
+
+def merge_classes(sizes, Py_ssize_t most):
+    """For each class of an ordered margin, its group among at most `most` of about equal size."""
+    cdef const double[::1] widths = np.ascontiguousarray(sizes, float)
+    labels_array = np.empty(widths.shape[0], np.intp)
+    cdef Py_ssize_t[::1] labels = labels_array
+    label_classes(&widths[0], widths.shape[0], most, False, &labels[0])
+    return labels_array
+
+
+def merge_margins(
+    const int64_t[:] nobs,
+    const int64_t[:] offsets,
+    const int32_t[:, :] ties,
+    const Py_ssize_t[:] which,
+    const Py_ssize_t[:] most,
+    bint graded,
+    double[:, ::1] groups,
+):
+    """Add the rows of the margin ``which[i]`` to the first ``most[i]`` of ``groups[i]``.
+
+    A large class is given only as much room as keeps it alone in its group.
+    """
+    cdef Py_ssize_t item, margin, tie, k, count, longest = 1
+    for margin in which:
+        count = nobs[margin]
+        for tie in range(offsets[margin], offsets[margin + 1]):
+            count -= ties[tie, 1] - 1
+        longest = max(longest, count)
+    cdef double[::1] sizes = np.empty(longest), widths = np.empty(longest)
+    cdef Py_ssize_t[::1] labels = np.empty(longest, np.intp)
+    cdef double total, cap, room = M_PI if graded else 2
+    cdef int64_t done
     with nogil:
-        for margin in range(nobs.shape[0]):
-            first, end = offsets[margin], offsets[margin + 1]
-            singles = nobs[margin]
-            for tie in range(first, end):
-                singles -= ties[tie, 1]
-            keep = singles + (end - first) <= limit
-            cap = 1 if keep else nobs[margin]
-            step = 1 if keep else cap / limit
-            while not keep and cap > 2.002 * step:
-                cap = 2 * step
-                mass = singles
-                for tie in range(first, end):
-                    mass += fmin(ties[tie, 1], cap)
-                step = mass / limit
-            mass = done = 0
-            for tie in range(first, end):
-                spread_singletons(groups[margin], mass, ties[tie, 0] - done, step)
-                mass += ties[tie, 0] - done
-                room = fmin(ties[tie, 1], cap)
-                groups[margin, min(<Py_ssize_t>((mass + room / 2) / step), limit - 1)] += (
-                    ties[tie, 1]
-                )
-                mass += room
-                done = ties[tie, 0] + ties[tie, 1]
-            spread_singletons(groups[margin], mass, nobs[margin] - done, step)
-    return groups_array
+        for item in range(which.shape[0]):
+            margin, count, done = which[item], 0, 0
+            for tie in range(offsets[margin], offsets[margin + 1]):
+                sizes[count : count + ties[tie, 0] - done] = 1
+                count += ties[tie, 0] - done + 1
+                sizes[count - 1], done = ties[tie, 1], ties[tie, 0] + ties[tie, 1]
+            sizes[count : count + nobs[margin] - done] = 1
+            count, total, cap = count + nobs[margin] - done, nobs[margin], 2 * nobs[margin]
+            while ceil(room * total / (most[item] - 1)) < 0.99 * cap:
+                cap, total = ceil(room * total / (most[item] - 1)), 0
+                for k in range(count):
+                    widths[k] = min(sizes[k], cap)
+                    total += widths[k]
+            label_classes(&widths[0], count, most[item], graded, &labels[0])
+            for k in range(count):
+                groups[item, labels[k]] += sizes[k]
 
 
 def leading_products(

@@ -1,15 +1,24 @@
-"""The limit law given the ties: the kernels G and L, averaged over the tie classes.
+"""The limit law given the ties: a weighted sum of chi-squares, for two ordered margins.
 
-See "The limit law given the ties" in docs/internals/null-laws.md.
+The weights are the eigenvalues of a tensor product plus a term of rank one, so each margin needs
+only its own small eigenproblem. See "The limit law given the ties" in docs/internals/null-laws.md.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from patternind._margins import Margins
 from patternind._sets import Kernel
-from patternind._theory._ties import leading_products, merge_classes
+from patternind._theory._ties import leading_products
+from patternind._theory.operators import (
+    Groups,
+    Operators,
+    covariances,
+    eigenfunctions,
+    padded,
+)
 from patternind._theory.spectrum import WEIGHT_PER_EIGENVALUE
 from patternind._types import Floats, Indices
 
@@ -17,64 +26,56 @@ from patternind._types import Floats, Indices
 class Resolution(NamedTuple):
     """How finely the operator is resolved."""
 
-    groups: tuple[int, ...]
-    """A margin takes the first of these that holds its classes, or is merged into the last."""
+    groups: int
     weights: int
-    """The weights that are kept; the others become a normal term."""
+    """Those that are kept; the others become a normal term."""
 
 
-ROUGH = Resolution((6, 12, 24), 16)
-FINE = Resolution((6, 24, 96, 192), 192)
+ROUGH, FINE = Resolution(16, 16), Resolution(192, 192)
 
 
-class TiedOperators:
-    """The averaged kernels of many margins, from which any two give a limit law."""
+class Weights(NamedTuple):
+    """By pair: a limit law of ``n * T_n``."""
 
-    def __init__(self, margins: Margins, resolution: Resolution) -> None:
-        self._kept = resolution.weights
-        self._count = len(margins)
-        sizes = merge_classes(margins.nobs, margins.offsets, margins.ties, resolution.groups[-1])
-        bucket = np.searchsorted(resolution.groups[:-1], margins.n_distinct)
-        self._buckets = []
-        self._axes: dict[float, Floats] = {}
-        self.traces = np.empty((len(margins), 2, 2))
-        """Of GG, GL, LG and LL, for each margin."""
-        for which in sorted(set(bucket.tolist())):
-            (rows,) = np.nonzero(bucket == which)
-            g, line = averaged_kernels(sizes[rows, : resolution.groups[which]])
-            self._buckets.append((rows, g, line))
-            mixed = (g * line[:, :, None] * line[:, None, :]).sum(axis=(1, 2))
-            traces = [(g * g).sum(axis=(1, 2)), mixed, mixed, (line * line).sum(axis=1) ** 2]
-            self.traces[rows] = np.stack(traces, axis=1).reshape(-1, 2, 2)
+    leading: Floats
+    rest: Floats
+    """The variance of the others."""
+    variance: Floats
 
-    def law(self, kernel: Kernel, x: Indices, y: Indices) -> tuple[Floats, Floats, Floats]:
-        """For each pair: its leading weights, the variance of the others, and that of all."""
-        axes = self._axis(kernel.lg / kernel.gg), self._axis(kernel.gl / kernel.gg)
-        products, overlaps = leading_products(*axes, x, y)
+
+def _factors(kernel: Kernel) -> tuple[float, float]:
+    """The strengths of L on x and on y. A kernel is the product of those mixes, plus some L L."""
+    return kernel.lg / kernel.gg, kernel.gl / kernel.gg
+
+
+class TiedSpectra:
+    """The spectra of many margins, from which any two give the limit laws of some kernels."""
+
+    def __init__(self, margins: Margins, kernels: Iterable[Kernel], resolution: Resolution) -> None:
+        self._strengths = sorted({each for kernel in kernels for each in _factors(kernel)})
+
+        def describe(operators: Operators) -> tuple[Floats, Floats]:
+            axes = eigenfunctions(operators.matrices, self._strengths)[1]
+            axes[:, :, 0] += np.reshape(self._strengths, (-1, 1)) * axes[:, :, 1]
+            axes[:, :, 1] **= 0.5  # L has rank one, so this is the overlap with its eigenvector
+            return operators.traces(), padded(np.maximum(axes, 0), resolution.weights)
+
+        self.traces, axes = Groups.of(margins, resolution.groups).describe(describe)
+        self._axes = dict(zip(self._strengths, axes.swapaxes(0, 1).copy(), strict=True))
+
+    def weights(self, kernel: Kernel, x: Indices, y: Indices) -> Weights:
+        """For the pairs of margins ``x[i]`` and ``y[i]``."""
+        x_axes, y_axes = (self._axes[strength] for strength in _factors(kernel))
+        products, overlaps = leading_products(x_axes, y_axes, x, y)
         values = kernel.gg * products
         rank_one = kernel.ll - kernel.gl * kernel.lg / kernel.gg
         if abs(rank_one) > 1e-13 * kernel.gg:
             values = self._add_rank_one(kernel, rank_one, values, overlaps, x, y)
-
         weights = np.ascontiguousarray(WEIGHT_PER_EIGENVALUE * np.maximum(values, 0))
-        variance = covariances(np.reshape(kernel, (1, 2, 2)), self.traces[x], self.traces[y])[
-            :, 0, 0
-        ]
+        variance = covariances(np.reshape(kernel, (1, 2, 2)), self.traces[x], self.traces[y])
+        variance = variance[:, 0, 0]
         rest = variance - 2 * (weights * weights).sum(axis=1)
-        return weights, np.where(rest > 1e-10 * variance, rest, 0), variance
-
-    def _axis(self, strength: float) -> Floats:
-        """Leading eigenvalues of ``G + strength * L``, and the eigenvectors' overlaps with L."""
-        if strength not in self._axes:
-            axes = np.zeros((self._count, 2, self._kept))
-            for rows, g, line in self._buckets:
-                found, vectors = np.linalg.eigh(g + strength * line[:, :, None] * line[:, None, :])
-                width = min(self._kept, line.shape[1])
-                axes[rows, 0, :width] = np.maximum(found[:, ::-1][:, :width], 0)
-                along = (vectors * line[:, :, None]).sum(axis=1)
-                axes[rows, 1, :width] = along[:, ::-1][:, :width]
-            self._axes[strength] = axes
-        return self._axes[strength]
+        return Weights(weights, np.where(rest > 1e-10 * variance, rest, 0), variance)
 
     def _add_rank_one(
         self,
@@ -101,23 +102,3 @@ class TiedOperators:
         each = np.arange(direction.shape[1])
         matrix[:, each, each] += np.column_stack([values, last])
         return np.asarray(np.linalg.eigvalsh(matrix), float)
-
-
-def covariances(kernels: Floats, x_traces: Floats, y_traces: Floats) -> Floats:
-    """Shape (pairs, kernels, kernels): the covariances of the limits of ``n * T_n``."""
-    x_side = np.einsum("sac,mab->msbc", kernels, x_traces)
-    y_side = np.einsum("tbd,mcd->mtbc", kernels, y_traces)
-    return 2 * WEIGHT_PER_EIGENVALUE**2 * np.einsum("msbc,mtbc->mst", x_side, y_side)
-
-
-def averaged_kernels(sizes: Floats) -> tuple[Floats, Floats]:
-    """G as a symmetric matrix, and the vector whose outer square is L."""
-    shares = sizes / sizes.sum(axis=1, keepdims=True)
-    midpoints = np.cumsum(shares, axis=1) - shares / 2
-    distance = np.abs(midpoints[:, :, None] - midpoints[:, None, :])
-    spread = shares * shares / 2
-    g = 6 * distance * (distance - 1) + 1 + spread[:, :, None] + spread[:, None, :]
-    each = np.arange(sizes.shape[1])
-    g[:, each, each] = (1 - shares) ** 2
-    roots = np.sqrt(shares)
-    return g * roots[:, :, None] * roots[:, None, :], roots * (midpoints - 0.5)

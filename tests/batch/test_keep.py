@@ -26,7 +26,18 @@ def related(rows=60, columns=70, seed=0):
     return noise(rows, columns, seed) + noise(rows, 1, 99).to_numpy() * np.linspace(0, 1.6, columns)
 
 
-def check(kept, full, keep):
+def repeats_of(keeper, monkeypatch):
+    repeats, to_repeat = [], keeper.to_repeat
+
+    def noted(self):
+        repeats.extend(spans := to_repeat(self))
+        return spans
+
+    monkeypatch.setattr(keeper, "to_repeat", noted)
+    return repeats
+
+
+def check(kept, full, keep, *, ruling_out=False):
     whole, part = full.summary_frame(), kept.summary_frame()
     families = whole["set"].nunique()
     verdicts = whole.iloc[families - 1 :: families]
@@ -36,7 +47,8 @@ def check(kept, full, keep):
     exact = whole.columns.drop(["pvalue_adj", *([] if keep == "rejected" else ["reject"])])
     assert_frame_equal(part[exact].astype(object), whole[exact].astype(object), check_exact=True)
     assert (part["pvalue_adj"] >= whole["pvalue_adj"]).all()
-    assert (part["pvalue_adj"] <= 1.01 * whole["pvalue_adj"]).all()
+    close = part["pvalue_adj"] <= 1.01 * whole["pvalue_adj"]
+    assert close[whole["reject"]].all() if ruling_out else close.all()
     if keep == "rejected":
         rejected = part["reject"]
         assert list(part["pvalue_adj"][rejected]) == list(whole["pvalue_adj"][rejected])
@@ -56,10 +68,7 @@ def test_kept_rows_are_the_first_of_the_full_table(correction, sets):
 def test_a_guess_that_was_too_strict_is_made_good(correction, monkeypatch):
     monkeypatch.setattr(keepers, "_SPARE_REJECTIONS", 1)
     monkeypatch.setattr(keepers, "_SPARE_LEVEL", 0.01)
-    repeats, to_repeat = [], keepers._Rejected.to_repeat
-    monkeypatch.setattr(
-        keepers._Rejected, "to_repeat", lambda self: repeats.extend(to_repeat(self)) or repeats
-    )
+    repeats = repeats_of(keepers._Rejected, monkeypatch)
     kept = pairwise_test(related(), keep="rejected", correction=correction)
     assert check(kept, pairwise_test(related(), correction=correction), "rejected") > 100
     assert repeats

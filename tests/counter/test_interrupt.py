@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from patternind import pattern_test
-from patternind._null.counted import joint
-from patternind._null.resampled import draws
+from patternind._null import draws, joint
 from patternind._sets import resolve_sets
 from patternind._statistics import count_pairs, job
 from tests.counter.harness import ranks

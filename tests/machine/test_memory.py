@@ -7,7 +7,7 @@ from statsmodels.distributions.copula.api import GumbelCopula, StudentTCopula
 from patternind import null_distribution, pairwise_test, pattern_test, power, sample_copula
 from patternind._batch.running import schedule
 from patternind._machine import limits, memory
-from patternind._null.resampled import draws
+from patternind._null import draws
 from patternind._planning import simulation
 from patternind._planning.dependence import draws as samplers
 from patternind._planning.dependence.alternatives import read_copula

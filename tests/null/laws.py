@@ -6,8 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from patternind._margins import Margin, Margins
-from patternind._null.assess import NullCurves, assess
-from patternind._null.counted.all_tables import _every_table
+from patternind._null.choose import assess
+from patternind._null.curves import Curves
+from patternind._null.exact import _every_table
 from patternind._null.law import Request
 from patternind._null.tails import METHODS
 from patternind._sets import DEFAULT_SETS, NAMED, resolve_sets
@@ -43,7 +44,7 @@ def split(tails, n_sets):
 
 
 def curves(x, y, sets, **options):
-    return NullCurves(margin(x), margin(y), Request(tuple(sets), **options))
+    return Curves.of_margins(margin(x), margin(y), Request(tuple(sets), **options))
 
 
 def methods(codes):

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from patternind._margins import Margins
-from patternind._null.assess import assess
-from patternind._null.counted import joint
+from patternind._null import joint
+from patternind._null.choose import assess
 from patternind._null.law import Request
 from patternind._sets import resolve_sets
 from tests.null.laws import FOUR, TEN, assessed, curves, margin, methods, shuffled, split

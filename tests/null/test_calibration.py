@@ -2,7 +2,7 @@
 
 import pytest
 
-from patternind._null.assess import assess
+from patternind._null.choose import assess
 from scripts import calibrate
 
 

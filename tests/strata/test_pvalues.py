@@ -5,9 +5,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from patternind import pattern_test
+from patternind._null.curves import Curves
 from patternind._null.law import Request
 from patternind._null.stratified.draws import draw
-from patternind._null.stratified.laws import StratifiedLaw
+from patternind._null.stratified.laws import Strata
 from tests.strata.test_statistics import SETS, blended
 
 
@@ -23,7 +24,7 @@ def shifted(rng, rows, count, cut=lambda values: values):
 def test_level_of_the_formula(rows, count, cut):
     x, y, site = shifted(np.random.default_rng(0), rows, count, cut).values()
     blend, _ = blended(x + 10.0, y + 10.0, site)
-    law = StratifiedLaw(blend, Request(SETS), 1)
+    law = Curves(Strata(blend), Request(SETS), 1)
     drawn = draw(blend, 2, 0, 20_000, 1)
     pvalues = np.array([law.tails(*each).pvalue for each in enumerate(drawn)])
     assert_allclose((pvalues <= 0.05).mean(axis=1), 0.05, atol=0.01)

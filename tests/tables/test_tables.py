@@ -5,9 +5,9 @@ from scipy import stats
 
 from patternind._margins import Margins
 from patternind._sets import resolve_sets
-from patternind._tables import TiltedTables, depth_of_sorted, draw_tables, weights_of
+from patternind._tables import depth_of_sorted, draw_tables, sorted_table, weights_of
 from patternind._theory.moments import Profiles
-from tests.null.laws import TEN, all_tables, arranged, every_permutation, exact_log_tails, margin
+from tests.null.laws import TEN, all_tables, arranged, every_permutation, margin
 
 
 def drawn(x, y, sets, count):
@@ -34,8 +34,14 @@ def test_many_rows_keep_every_digit():
     orders = np.arange(10**6), np.arange(10**6)[::-1]
     for counted in arranged(orders, x, y, TEN):
         assert np.isclose(values, counted, rtol=1e-12, atol=0).all(axis=1).any()
-    sorted_table = np.isclose(values, arranged(orders[:1], x, y, TEN), 1e-12, 0).all(axis=1)
-    assert_allclose(logs[sorted_table], -depth_of_sorted(np.array(x), np.array(y)), rtol=1e-8)
+    is_sorted = np.isclose(values, arranged(orders[:1], x, y, TEN), 1e-12, 0).all(axis=1)
+    assert_allclose(logs[is_sorted], -depth_of_sorted(np.array(x), np.array(y)), rtol=1e-8)
+
+
+@pytest.mark.parametrize(("x", "y"), [([20, 7, 13], [5, 35]), ([1, 1, 5, 2], [2, 1, 1, 1, 4])])
+def test_the_sorted_table_by_its_cells_and_by_its_rows(x, y):
+    found = sorted_table(np.array(x), np.array(y), weights_of(TEN))
+    assert_allclose(found, arranged([np.arange(sum(x))], x, y, TEN)[0], rtol=1e-12)
 
 
 def test_two_by_two_is_hypergeometric():
@@ -74,16 +80,3 @@ def test_random_tables_have_the_exact_mean_and_variance():
     expected = [profiles.variance(s, np.array([0]), np.array([1]))[0] for s in sets]
     assert_allclose((sample**2).mean(axis=1), expected, rtol=0.05)
     assert (np.abs(sample.mean(axis=1)) < 4 * np.sqrt(np.divide(expected, 60_000))).all()
-
-
-def test_any_tilts_give_unbiased_tails():
-    x, y = np.array([1, 2, 9, 1, 1]), np.array([1] * 4 + [5] + [1] * 5)
-    groups = np.array([3, 9, 2]), np.array([4, 5, 2, 3])
-    tilts = np.random.default_rng(0).normal(scale=0.5, size=(3, 4, 3))
-    tables = TiltedTables(x, y, weights_of(TEN[1:2]), *groups, tilts, 1)
-    values, logs = tables.draw(np.array([40_000, 15_000, 25_000]))
-    exact, exact_logs = all_tables(x, y, TEN[1:2])
-    support, tails = exact_log_tails(exact[:, 0], exact_logs)
-    common = tails > np.log(0.02)
-    reaching = values >= support[common, None] - 1e-14
-    assert_allclose(reaching @ np.exp(logs), np.exp(tails[common]), rtol=0.05)

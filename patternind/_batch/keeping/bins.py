@@ -21,6 +21,11 @@ def bin_of(log_pvalue: Floats) -> NDArray[np.int32]:
     return np.fmax(np.minimum(log_pvalue * -_BINS_A_LOG, N_BINS - 1), -1).astype(np.int32)
 
 
+def log_limit(first: int) -> float:
+    """The largest log p-value in this bin."""
+    return -first / _BINS_A_LOG
+
+
 def count_bins(log_pvalue: Floats) -> Counts:
     return np.bincount(bin_of(log_pvalue) + 1, minlength=N_BINS + 1)[1:]
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from patternind._batch.keeping.bins import bin_of
 from patternind._batch.tally import Tally
+from patternind._null.tails import RULED_OUT
 from patternind._pipeline import Scores
 from patternind._sample.chunk import Chunk
 from patternind._types import Indices
@@ -23,6 +24,7 @@ class Sifted(NamedTuple):
     """By family: the bins that the chunk's p-values fall in, and how many in each."""
     last_dropped: NDArray[np.int32]
     """By family: the bin of the smallest p-value among the pairs that did not pass."""
+    first_known: int
 
 
 class Sieve(NamedTuple):
@@ -32,10 +34,13 @@ class Sieve(NamedTuple):
     """Only so many pass, and those that tie with the last."""
     marks: NDArray[np.void]
     """Of the chunk's columns."""
+    first_known: int
+    """Pairs that cannot reach this bin may be ruled out. In earlier bins, some are only bounds."""
 
     def __call__(self, chunk: Chunk, scores: Scores) -> Sifted:
         bins = bin_of(scores.tails.log_pvalue.T).copy()
-        index = np.flatnonzero((bins >= self.first_bins[:, None]).any(axis=0))
+        passes = (bins >= self.first_bins[:, None]).any(axis=0)
+        index = np.flatnonzero(passes & (scores.tails.method[:, -1] != RULED_OUT))
         if self.most is not None and len(index) > self.most:
             logs, strength = scores.tails.log_pvalue[index, -1], scores.strength[index]
             last = np.lexsort((-strength, logs))[self.most - 1]
@@ -47,4 +52,4 @@ class Sieve(NamedTuple):
             counted.append((used.astype(np.int32), counts[used].astype(np.int32)))
         bins[:, index] = -1
         tally = Tally.of(scores, self.marks, chunk.left, chunk.right)
-        return Sifted(index, scores.take(index), tally, counted, bins.max(axis=1))
+        return Sifted(index, scores.take(index), tally, counted, bins.max(axis=1), self.first_known)

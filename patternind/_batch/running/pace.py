@@ -7,7 +7,7 @@ _SECONDS_A_CHUNK = 1.0  # Short enough to show progress.
 _SECONDS_WORTH_A_CHUNK = 0.01  # Long enough to hide Python's overhead ...
 _SECONDS_WORTH_A_TIED_CHUNK = 0.2  # ... and the setting up of laws given ties.
 _MOST_PAIRS_A_CHUNK = 2**16
-_PAIRS_ON_TRIAL = 32
+_SECONDS_ON_TRIAL = 0.05
 _GROWTH = 32
 
 
@@ -26,7 +26,8 @@ class Pace:
         self._n_pairs, self._threads, self._seconds, self._tied = n_pairs, threads, seconds, tied
         self._shortest = _SECONDS_WORTH_A_TIED_CHUNK if tied else _SECONDS_WORTH_A_CHUNK
         self.full_size = math.ceil(min(_SECONDS_A_CHUNK / seconds, self._most))
-        self._limit = min(self.full_size, _PAIRS_ON_TRIAL) if tied else self.full_size
+        trial = math.ceil(_SECONDS_ON_TRIAL / seconds)
+        self._limit = min(self.full_size, trial) if tied else self.full_size
 
     def record(self, n_pairs: int, seconds: float) -> None:
         """Learn from a finished chunk."""

@@ -7,11 +7,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from patternind._batch.keeping.bins import log_limit
 from patternind._batch.keeping.keepers import Keeper
 from patternind._batch.keeping.sieve import Sieve, Sifted
 from patternind._batch.pairs import Cells, Grid, Tour
@@ -20,19 +22,20 @@ from patternind._batch.running.pace import Pace
 from patternind._machine.memory import threads_that_fit
 from patternind._machine.threads import map_threads, thread_count
 from patternind._null.choose import always_permutes
+from patternind._null.draws import most_bytes
 from patternind._null.law import Request
-from patternind._null.resampled.draws import most_bytes
 from patternind._options import Options
 from patternind._pipeline import Scores, score
 from patternind._sample.chunk import Chunk, Cutter
-from patternind._sample.columns import RankedColumn
+from patternind._sample.columns import RankedColumn, any_tied
 from patternind._sample.needs import Status
 from patternind._sample.pair import read_sample
 from patternind._statistics.job import Job
 
 _PAIRS_WORTH_A_THREAD = 4
 _SECONDS_FOR_A_PVALUE = 1e-6
-_SECONDS_FOR_A_TIED_LAW = 1e-4
+_SECONDS_FOR_A_TIED_LAW, _SECONDS_FOR_A_DESIGN = 1e-4, 1e-3
+_TIED_IN_ONE_CHUNK = 500  # pairs. They share the work on their margins, which holds the GIL.
 _VALUES_A_CHUNK = 2**25  # if all its columns were dense
 
 
@@ -45,6 +48,7 @@ class Done(NamedTuple):
 
 def run_chunk(chunk: Chunk, sieve: Sieve | None) -> Done:
     """On a thread or on a worker."""
+    chunk = replace(chunk, log_limit=log_limit(sieve.first_known)) if sieve else chunk
     start, scores = time.perf_counter(), score(chunk)[0].lean()
     tied = np.flatnonzero(scores.status == Status.TIED)
     result = scores if sieve is None else sieve(chunk, scores)
@@ -93,7 +97,7 @@ def score_pairs(
                 report(len(place[1]))
 
     run(pace.chunks(), advance)
-    if again := keeper.to_repeat():
+    while again := keeper.to_repeat():
         advance(-sum(span.stop - span.start for span in again))
         run(again, advance)
 
@@ -102,10 +106,10 @@ def _plan(
     columns: list[RankedColumn], grid: Grid, options: Options, client: Any
 ) -> tuple[int, int | None, Pace]:
     """The chunks that run at once, the ``n_jobs`` inside each, and their sizes."""
-    n_pairs, n_rows, kept = len(grid), len(columns[0].ranks), options.ties != "random"
-    tied = any(c.unordered or (kept and c.has_ties()) for c in columns if not c.problem)
+    n_pairs, n_rows, tied = len(grid), len(columns[0].ranks), any_tied(columns, options)
     seconds = Job.of(options.sets, n_rows).seconds
     seconds += _SECONDS_FOR_A_TIED_LAW if tied else _SECONDS_FOR_A_PVALUE
+    seconds += _SECONDS_FOR_A_DESIGN * bool(options.design.name)
     permuted = always_permutes(Request.of(options))
     if tied and permuted:
         seconds *= options.n_resamples + 1
@@ -116,8 +120,10 @@ def _plan(
         threads, n_jobs = thread_count(options.n_jobs, seconds * n_pairs), 1
         if permuted or tied or options.design.name:  # each thread may hold its own permutations
             threads = threads_that_fit(threads, most_bytes(len(options.sets), options.n_resamples))
+        few = n_pairs < _PAIRS_WORTH_A_THREAD * threads
+        few |= tied and not (permuted or options.design.name) and n_pairs <= _TIED_IN_ONE_CHUNK
         # Untied pairs of equal size share their permutations, which are best drawn just once.
-        if threads == 1 or n_pairs < _PAIRS_WORTH_A_THREAD * threads or (permuted and not tied):
+        if threads == 1 or few or (permuted and not tied):
             threads, n_jobs = 1, options.n_jobs
     uncertain = tied or bool(options.design.name)  # the time of a pair is then best measured
     # A thin grid has a column for every few pairs. Slow pairs come in bands that are as thin.

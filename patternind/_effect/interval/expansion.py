@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._effect.interval import influence
-from patternind._effect.interval.table import Table, merge_classes
+from patternind._effect.interval.table import Table
 from patternind._effect.strength import ceilings
 from patternind._margins import Margin, Margins
 from patternind._sample.ranks import Ranks
 from patternind._sets import NAMED
+from patternind._theory._ties import merge_classes
 from patternind._theory.moments import Profiles
 from patternind._types import Floats, Indices
 

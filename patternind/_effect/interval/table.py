@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from patternind._types import Floats, Indices
+from patternind._types import Floats
 
 _QUICKER_BY_MATRIX = 128  # classes
 
@@ -47,21 +47,6 @@ class Table:
     def concordant(self, values: Floats | float) -> Floats:
         """Over the concordant cells, less the discordant ones."""
         return _below_less_above(self.x.signed_across(values), -2)
-
-
-def merge_classes(sizes: Floats | Indices, most: int) -> Indices:
-    """For each class, one of at most `most` groups, by midrank. Reversing the order mirrors them.
-
-    A class of size 0 joins the group before it.
-    """
-    present = sizes > 0
-    if np.count_nonzero(present) <= most:
-        return np.cumsum(present) - 1
-    ends = np.cumsum(sizes)
-    nearest = np.rint((2 * ends - sizes - ends[-1]) * (most - 1 + most % 2) / (2 * ends[-1]))
-    return np.cumsum(np.diff(nearest[present], prepend=nearest[present][0]) > 0)[
-        np.cumsum(present) - 1
-    ]
 
 
 def _below_less_above(terms: Floats, axis: int) -> Floats:

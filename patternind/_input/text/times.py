@@ -88,8 +88,11 @@ def read_times(levels: list[str], name: str) -> Quantities | None:
         # Beside 1:02:03, 59:30 would be minutes and seconds.
         same_fields = len({found[3] is None for found in clocks}) == 1
         if same_fields or all(map(_TIME_OF_DAY.fullmatch, levels)):
-            fields = ([Fraction(part or 0) for part in found.groups()] for found in clocks)
-            seconds = [3600 * h + 60 * m + s + rest for h, m, s, rest in fields]
+            fields = (found.groups(0) for found in clocks)
+            seconds = [
+                3600 * int(h) + 60 * int(m) + int(s) + (rest and Fraction(rest))
+                for h, m, s, rest in fields
+            ]
             return Quantities(*exact_keys(seconds), pd.Categorical(levels), "durations", "times")
     return None
 

@@ -1,8 +1,9 @@
-"""From the moments of the quadratic forms to p-values.
+"""P-values where rows are not exchangeable: with a fit, clusters, a series or weights.
 
-The law is that of the form when each unit's share takes a random sign, as in the wild bootstrap.
-A chi-square and a normal term match its cumulants, and Barndorff-Nielsen's r* gives their tail.
-The guards for rare values are listed under "The tail" in docs/internals/designs.md.
+Method: the law is that of the form when each unit's share takes a random sign, as in the wild
+bootstrap. A chi-square and a normal term match its cumulants, and Barndorff-Nielsen's r* gives
+their tail.
+Range: any depth. For the guards on rare values, see "The tail" in docs/internals/designs.md.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patternind._null.combined import TieFacts, combination
-from patternind._null.curves import Curves
+from patternind._null.law import Kind, Law, Pairs
 from patternind._null.robust.moments import Estimates, Moments
 from patternind._null.tails import PERMUTATION, Tails
 from patternind._sets import PatternSet
@@ -25,8 +26,10 @@ from patternind._types import Floats, Indices, Mask
 _LEAST_VARYING = 0.1  # of a form's variance, since T is not just the form
 
 
-class RobustLaw(Curves):
-    """The laws of some pairs with one design. As curves it is for a lone pair."""
+class EstimatedPairs(Pairs):
+    """Some pairs with one design, by the moments of their forms."""
+
+    kind = Kind.ESTIMATED
 
     def __init__(
         self,
@@ -37,7 +40,8 @@ class RobustLaw(Curves):
     ) -> None:
         """A lone pair's `draws`, rising within each set, take the place of its formula."""
         self.sets, self.estimates, self._method, self._draws = sets, estimates, method, draws
-        self._two_sided, nobs = np.array([s.two_sided for s in sets]), estimates.nobs[:, None]
+        self.nobs, nobs = estimates.nobs, estimates.nobs[:, None]
+        self._two_sided = np.array([s.two_sided for s in sets])
         # No result is rarer than a monotone one among as many rows as these are worth, and each
         # unit can only agree with the first, or not.
         monotone = [math.log(2) - math.lgamma(n + 1) for n in estimates.nobs / estimates.inflation]
@@ -50,7 +54,7 @@ class RobustLaw(Curves):
         self._model = _Matched.of(estimates.model, self._two_sided)
         self._sandwich = estimates.sandwich and _Matched.of(estimates.sandwich, self._two_sided)
 
-    def for_exact_counts(self, profiles: Profiles, x: Indices, y: Indices) -> RobustLaw:
+    def for_exact_counts(self, profiles: Profiles, x: Indices, y: Indices) -> EstimatedPairs:
         """With independent rows, each form is then to have the exact variance of its statistic."""
         exact = np.array([profiles.variance(s, x, y) for s in self.sets]).T
         exact[exact == 0] = np.inf  # such a statistic is always 0
@@ -59,26 +63,7 @@ class RobustLaw(Curves):
         self._log_floor = np.maximum(self._log_floor, profiles.log_floor(x, y))
         return self
 
-    @np.errstate(under="ignore")
-    def assess(self, statistics: Floats) -> Tails:
-        """By pair and family."""
-        pairs, columns = np.divmod(np.arange(statistics.size), len(self.sets))
-        logs = self._log_sf(pairs, columns, statistics.ravel()).reshape(statistics.shape)
-        if len(self.sets) > 1:
-            smallest = logs.min(axis=1)
-            ties = TieFacts(lambda _: self.estimates.crossed, -np.inf)
-            combined = combination(self.sets).log_pvalue(smallest, self.estimates.nobs, ties)
-            logs = np.column_stack([logs, np.maximum(combined, smallest)])
-        found = Tails.blank(*logs.shape)
-        found.put(slice(None), self._as_tails(logs))
-        return found
-
-    @np.errstate(under="ignore")
-    def tails(self, column: int, values: Floats, least: float = 0) -> Tails:
-        pairs = np.zeros(len(values), np.intp)
-        return self._as_tails(self._log_sf(pairs, pairs + column, values))
-
-    def _as_tails(self, logs: Floats) -> Tails:
+    def as_tails(self, logs: Floats) -> Tails:
         tails = Tails.of_logs(logs, self._method)
         if self._draws is None or self._method != PERMUTATION:
             return tails
@@ -86,7 +71,7 @@ class RobustLaw(Curves):
         errors = np.sqrt(tails.pvalue * (1 - tails.pvalue) / count)
         return tails._replace(standard_error=errors, resamples=count)
 
-    def _log_sf(self, pairs: Indices, columns: Indices, values: Floats) -> Floats:
+    def log_sf(self, pairs: Indices, columns: Indices, values: Floats) -> Floats:
         """Each value is of one pair and set."""
         scale, cell_rows = self._scale[pairs, columns], self._cell_rows[pairs, columns]
         scaled = scale * np.where(self._two_sided[columns], values**2, values)
@@ -104,6 +89,18 @@ class RobustLaw(Curves):
             few = self.estimates.few[pairs]
             logs = np.maximum(sandwich, np.where(few, logs, np.minimum(logs, skewed)))
         return np.where(scale > 0, np.minimum(np.maximum(logs, self._log_floor[pairs]), 0), 0)
+
+
+class RobustLimit(Law[EstimatedPairs]):
+    def tails(self, values: Floats, pairs: Indices, columns: Indices) -> Tails:
+        rows, places = np.divmod(np.arange(values.size), len(columns))
+        logs = self.given.log_sf(pairs[rows], columns[places], values.ravel())
+        return self.given.as_tails(logs.reshape(values.shape))
+
+    def combined(self, smallest: Tails, statistics: Floats, pairs: Indices) -> Tails:
+        ties = TieFacts(lambda _: self.given.estimates.crossed[pairs], -np.inf)
+        logs = combination(self.sets).log_pvalue(smallest.log_pvalue, self.given.nobs[pairs], ties)
+        return self.given.as_tails(logs)
 
 
 class _Matched(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from patternind._machine.threads import map_threads, raise_if_stopped, stop_flag
 from patternind._margins import Margin
-from patternind._null.resampled.draws import suits_tables
+from patternind._null.draws import suits_tables
 from patternind._null.stratified.blend import Blend
 from patternind._null.symmetry import swapped
 from patternind._sets import PatternSet

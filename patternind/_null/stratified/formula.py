@@ -11,7 +11,8 @@ from patternind._null.combined import TieFacts
 from patternind._null.stratified.blend import Blend
 from patternind._statistics.strata.sums import Features
 from patternind._theory._tails import saddlepoint_log_sf
-from patternind._types import Floats, Indices
+from patternind._theory.operators import eigenfunctions
+from patternind._types import Floats
 
 # The law is smooth if so many rows are expected outside their strata's largest classes on both
 # sides. Strata of two or three rows make even steps, and need more rows or more classes.
@@ -49,7 +50,7 @@ class Formula:
         poisson = ((1 + excess) * np.log1p(excess) - excess) / skew**2 + 1 + math.log(2)
         return np.maximum(np.maximum(logs, -poisson), self.log_floor)
 
-    def facts(self, pairs: Indices) -> TieFacts:
+    def facts(self) -> TieFacts:
         """For the combined p-value."""
         x, y = (np.einsum("aij,bij->ab", side, side)[None] for side in self._operators)
         return TieFacts.of(x, y, self.log_floor)
@@ -72,12 +73,11 @@ class Formula:
     def _shapes(self) -> Floats:
         """By set: the weights of the pooled limit law, of norm 1."""
         kernels, diagonals = self._blend.kernels, []
-        for (g, line), other, turned in zip(
+        for own, other, turned in zip(
             self._operators, self._operators[::-1], (kernels, kernels.mT), strict=True
         ):
-            mix = turned @ (other[0] * other).sum(axis=(1, 2))
-            vectors = np.linalg.eigh(mix[:, :1, None] * g + mix[:, 1:, None] * line)[1][:, None]
-            diagonals.append((np.array([g, line]) @ vectors * vectors).sum(axis=2))
+            on_g, on_line = (turned @ (other[0] * other).sum(axis=(1, 2))).T
+            diagonals.append(eigenfunctions(own, on_line / on_g)[1])
         weights = np.maximum(diagonals[0].mT @ kernels @ diagonals[1], 0).reshape(len(kernels), -1)
         return weights / np.sqrt((weights * weights).sum(axis=1, keepdims=True))
 

@@ -1,4 +1,9 @@
-"""P-values in strata: by the formula where it holds, and else by permutations within them."""
+"""P-values where rows are exchangeable within strata.
+
+Method: the formula of `formula.py`, or else Monte Carlo p-values from permutations within the
+strata. Beyond the largest draw, the formula's depth goes on from there, damped to a Poisson tail's.
+Range: two or more strata in which both sides vary. See docs/internals/strata.md.
+"""
 
 from __future__ import annotations
 
@@ -9,66 +14,59 @@ from typing import Any
 
 import numpy as np
 
-from patternind._lazy import cached_property
-from patternind._margins import Margin, Margins
-from patternind._null.assess import bounded
 from patternind._null.combined import FormulaLaw, TieFacts
-from patternind._null.curves import Curves
-from patternind._null.law import Law, Request
-from patternind._null.pairs import MarginPairs, Ties
-from patternind._null.resampled.draws import Draws
-from patternind._null.resampled.permutation import Permutation, counted_tails
-from patternind._null.resampled.staged import StagedDraws, stage_sizes
+from patternind._null.draws import Draws
+from patternind._null.law import Kind, Pairs
+from patternind._null.monte_carlo import MonteCarlo, SequentialMonteCarlo
 from patternind._null.stratified.blend import Blend
 from patternind._null.stratified.draws import Order, draw
 from patternind._null.stratified.formula import Formula
-from patternind._null.tails import ASYMPTOTIC, CONDITIONAL, Tails, number_of_families
-from patternind._null.tied.far.stretches import FAR
-from patternind._types import Floats, Indices, Mask
+from patternind._null.tails import ASYMPTOTIC, CONDITIONAL, Tails
+from patternind._types import Floats, Indices
 
-_FIRST = np.zeros(1, np.intp)
 _DAMPING = 0.6  # the power of the formula's depth that the depth of a Poisson tail follows
 
 
-class _InStrata(Law):
-    """A law for the one pair that has these strata."""
+class Strata(Pairs):
+    """The margins in each stratum, as one pair."""
 
-    def __init__(
-        self, blend: Blend, formula: Formula, request: Request, n_jobs: int | None
-    ) -> None:
-        rows = Margins.of([Margin.untied(int(blend.sizes.sum()))])
-        super().__init__(MarginPairs(rows, _FIRST, _FIRST, Ties.NONE), request, n_jobs)
-        self._blend, self._formula = blend, formula
+    kind = Kind.STRATA
 
-    def serves(self, pairs: Indices) -> bool:
-        return True
+    def __init__(self, blend: Blend) -> None:
+        self.blend, self.formula, self.nobs = blend, Formula(blend), blend.sizes.sum(keepdims=True)
+        self.draws: Draws | None = None
+        """Kept for the critical values, and for the next pairs of a screen."""
 
 
-class _ByFormula(_InStrata, FormulaLaw):
+class LimitInStrata(FormulaLaw[Strata]):
     @property
     def method(self) -> int:  # type: ignore[override]
         return ASYMPTOTIC if self.request.method == "asymptotic" else CONDITIONAL
 
-    def tails(self, column: int, values: Floats, pairs: Indices) -> Tails:
-        return Tails.of_logs(self._formula.log_sf(column, values), self.method)
+    def serves(self, pairs: Indices) -> bool:
+        return self.method == ASYMPTOTIC or self.given.formula.is_smooth
+
+    def tails(self, values: Floats, pairs: Indices, columns: Indices) -> Tails:
+        logs = [*map(self.given.formula.log_sf, columns, values.T)]
+        return Tails.of_logs(np.transpose(logs), self.method)
 
     def _ties(self, pairs: Indices) -> TieFacts:
-        return self._formula.facts(pairs)
+        return self.given.formula.facts()
 
 
-class _Permuted(_InStrata, Permutation):
+class MonteCarloInStrata(MonteCarlo):
+    given: Any  # `Strata`
+
+    def groups(self, pairs: Indices) -> Iterable[Indices]:
+        return [np.arange(len(pairs))]
+
     def joints(self, pairs: Indices) -> Iterator[tuple[Indices, Draws]]:
-        yield np.arange(len(pairs)), self._draws
-
-    def _sizes(self) -> Iterable[int]:
-        return [self.request.n_resamples]
-
-    @cached_property
-    def _draws(self) -> Draws:
-        blend = self._blend
-        request = self.request._replace(seed=Order.of(blend).seed(self.request.seed))
-        rows, sizes = int(blend.sizes.sum()), tuple(self._sizes())
-        return Draws(request, rows, partial(_source, blend), sizes, equal=False)
+        if self.given.draws is None:
+            blend, sizes = self.given.blend, tuple(size for size, _ in self.steps())
+            request = self.request._replace(seed=Order.of(blend).seed(self.request.seed))
+            rows, source = int(blend.sizes.sum()), partial(_source, blend)
+            self.given.draws = Draws(request, rows, source, sizes, equal=False)
+        yield np.arange(len(pairs)), self.given.draws
 
 
 def _source(
@@ -78,57 +76,17 @@ def _source(
     return draw(blend, seed, start, count, n_jobs)[: len(sets)]
 
 
-class _Staged(_Permuted, StagedDraws):
-    def _sizes(self) -> Iterable[int]:
-        return stage_sizes(self.request.n_resamples)
+class SequentialInStrata(MonteCarloInStrata, SequentialMonteCarlo):
+    def far_log_sf(self, values: Floats, pairs: Indices, columns: Indices) -> Floats:
+        lowered, logs = self.lowered(values, pairs, columns), np.zeros(values.shape)
+        for step in range(len(steps := self.steps())):
+            if not np.count_nonzero(beyond := self.reaching(step, lowered, pairs, columns) == 0):
+                return logs
+        formula, ends = self.given.formula, self.given.draws.largest(step, columns, self.n_jobs)
+        for k, column in enumerate(columns.tolist()):
+            end = min(formula.log_sf(column, ends[[k]]).item(), -1)
+            logs[:, k] = np.maximum(formula.log_sf(column, values[:, k]) / end, 1) ** _DAMPING
+        return np.maximum(-math.log(steps[-1][0] + 1) * logs, formula.log_floor) * beyond
 
-    @property
-    def _formulas(self) -> Any:
-        return self._formula
-
-    @property
-    def _far(self) -> _Staged:
-        return self
-
-    def mend(self, body: Tails, column: int, values: Floats, pairs: Indices, far: Mask) -> Tails:
-        """All the draws, and beyond the largest the formula, damped."""
-        sizes = stage_sizes(self.request.n_resamples)
-        step, values = int(np.argmax(sizes)), values[far]
-        counts = self.reaching(step, column, self.lowered(column, values, pairs[far]), pairs[far])
-        tails = counted_tails(counts + np.sqrt(counts), sizes[step], np.nextafter(FAR, 0))
-        end = self._formula.log_sf(column, self._draws.largest(step, column, self.n_jobs))
-        ratios = np.maximum(self._formula.log_sf(column, values) / min(end.item(), -1), 1)
-        logs = np.maximum(-math.log(sizes[step] + 1) * ratios**_DAMPING, self._formula.log_floor)
-        beyond = (counts == 0) & (logs < tails.log_pvalue)
-        body.put(far, tails)
-        extended = Tails(np.exp(logs[beyond]), logs[beyond], CONDITIONAL, np.nan, 0)
-        body.put(np.flatnonzero(far)[beyond], extended)
-        return body
-
-
-class StratifiedLaw(Curves):
-    """The null law of all the sets, for two or more strata in which both sides vary."""
-
-    def __init__(self, blend: Blend, request: Request, n_jobs: int | None) -> None:
-        self.blend, self.sets, formula = blend, request.sets, Formula(blend)
-        kind: type[_InStrata] = _Permuted
-        if request.method != "permutation":
-            kind = _ByFormula if request.method == "asymptotic" or formula.is_smooth else _Staged
-        self._law = kind(blend, formula, request, n_jobs)
-
-    @np.errstate(under="ignore")
-    def tails(self, column: int, values: Floats, least: float = 0) -> Tails:
-        return self._law.curve(column, values, least)
-
-    @np.errstate(under="ignore")
-    def assess(self, statistics: Floats) -> Tails:
-        """By pair and family, for pairs that all have these margins."""
-        (size, count), pairs = statistics.shape, np.zeros(len(statistics), np.intp)
-        found, rows = Tails.blank(size, number_of_families(count)), np.arange(size)
-        for column in range(count):
-            found.put((rows, column), self._law.tails(column, statistics[:, column], pairs))
-        if count > 1:
-            smallest = found.take((rows, found.log_pvalue[:, :-1].argmin(axis=1)))
-            combined = self._law.combined(smallest, statistics, pairs)
-            found.put((rows, -1), bounded(combined, smallest, count))
-        return found
+    def ties(self, pairs: Indices) -> TieFacts:
+        return self.given.formula.facts()

@@ -26,8 +26,8 @@ def test_chunks_cover_the_batch(n_pairs, threads, tied):
 
 
 def test_chunks_shrink_to_a_second_when_pairs_prove_slow():
-    first, *later = sizes(Pace(10_000, 2, 1e-5, tied=True), 0.125)
-    assert first <= 32
+    first, *later = sizes(Pace(10_000, 2, 1e-4, tied=True), 0.125)
+    assert first == 500  # a twentieth of a second, had the guess been right
     assert max(later) == 8
 
 

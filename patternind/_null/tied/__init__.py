@@ -1,1 +1,0 @@
-"""Laws given the ties, by formula."""

@@ -1,1 +1,0 @@
-"""Laws for a pair with an unordered side. See docs/internals/categories.md."""

@@ -1,1 +1,0 @@
-"""Laws that depend on the number of rows alone."""

@@ -1,1 +1,0 @@
-"""The theory for a pair with an unordered side. See docs/internals/categories.md."""

@@ -1,1 +1,0 @@
-"""The likeliest tables in which a statistic is large, which set its far tail."""
