@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from patternind._input import Column, SparseColumn
-from patternind._types import Mask
+from patternind._types import Floats, Mask
+
+N_NOTICES = 4
+"""The first cautions say that the rows may not be independent, each less surely than the last."""
+
+
+def shared_faults(x: Any, y: Any) -> Any:
+    """The bits that two columns have in common, with only the first of the notices."""
+    notices = (both := x & y) & ((1 << N_NOTICES) - 1)
+    return both ^ (notices & (notices - 1))
 
 
 class Caution(NamedTuple):
@@ -17,8 +26,8 @@ class Caution(NamedTuple):
     text: str
     warns: bool = False
     """Whether it is also a warning."""
-    errs_safely: bool = False
-    """Whether it is of p-values that are too large, and not too small."""
+    doubt: str = "a note below explains"
+    """What follows "This may be false, as" in a finding. Empty if it is no reason for that."""
 
 
 class Design:
@@ -35,12 +44,18 @@ class Design:
     """What precedes a finding, up to its comma."""
     adjusts = False
     """Whether the statistics are other than the plain ones."""
+    weights: Floats | None = None
+    """By row."""
+    weights_name = ""
     absent: Mask | None = None
     """The rows that lack one of the design's own columns, or have no weight."""
     remarks: tuple[str, ...] = ()
     """What the user should know about how those columns were read."""
-    cautions: tuple[Caution, ...] = ()
-    """Bit k of a column's `faults` stands for the k-th."""
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """Bit k of a column's `faults` stands for the k-th."""
+        return ()
 
     def expect(self, *columns: Column) -> None:
         """Get ready for a lone pair of these columns, or with none for a screen."""

@@ -55,7 +55,7 @@ MEMBERS = {
             "summary_frame": "",
             "matrix": "value='pvalue', set=None",
             "summary": "top=20",
-            "plot": "value='pvalue_adj', set=None, *, reorder=None, ax=None",
+            "plot": "value=None, set=None, *, reorder=None, ax=None",
         },
     ),
     "summary": ("_repr_html_", dict.fromkeys(["as_text", "as_html", "as_latex", "as_csv"], "")),

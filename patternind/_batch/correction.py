@@ -4,7 +4,6 @@ Five methods are computed here, to the same values: four because they must also 
 that were not kept, and Hommel's because it takes quadratic time there.
 """
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,12 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._quoting import cite
-from patternind._types import Floats, Indices, Mask
+from patternind._types import Floats, Mask
 
 # The local FDR divides by the gaps between p-values, which overflows for smaller ones.
 _LEAST_FOR_DENSITY = 1e-280
 _MANY = 10_000  # terms, from which a series gives their sum to the last digit
-_LIFTED = -600, -200  # the range of logs into which p-values that underflow are lifted
 
 
 class Crowd(NamedTuple):
@@ -26,9 +24,6 @@ class Crowd(NamedTuple):
 
     log_pvalue: Floats
     size: NDArray[Any]
-
-
-NO_ONE = Crowd(np.zeros(0), np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True)
@@ -66,35 +61,6 @@ class Correction:
         if len(order):
             values[order] = self._by_rank(values[order], sizes[order])
         return values[: len(pvalue)], sizes[values <= self.alpha].sum()
-
-    def logs(
-        self, log_pvalue: Floats, adjusted: Floats, wanted: Indices, crowd: Crowd = NO_ONE
-    ) -> Floats:
-        """The logs of ``adjusted[wanted]``, also where those underflow.
-
-        Far below the level, scaling all the p-values scales the adjusted ones. So this lifts those
-        that underflow into range, some at a time, and corrects them there.
-        """
-        with np.errstate(divide="ignore"):
-            found = np.log(adjusted[wanted])
-        own = log_pvalue[wanted]
-        waiting = (adjusted[wanted] < sys.float_info.min) & np.isfinite(own)
-        while waiting.any():
-            lift = _LIFTED[1] - own[waiting].max()
-            lifted, others = (
-                np.maximum(logs, np.minimum(logs + lift, _LIFTED[1] / 2))
-                for logs in (log_pvalue, crowd.log_pvalue)
-            )
-            done = waiting & (own + lift >= _LIFTED[0])
-            with np.errstate(under="ignore"):
-                lifted = np.exp(lifted)
-            if len(others):
-                lifted = self.with_crowd(lifted, Crowd(others, crowd.size))[0]
-            else:
-                lifted = self.apply(lifted)[0]
-            found[done] = np.log(lifted[wanted[done]]) - lift
-            waiting &= ~done
-        return found
 
     def _apply_sorted(self, pvalue: Floats) -> tuple[Floats, Mask]:
         if self.goes_by_rank or self.method == "ho":

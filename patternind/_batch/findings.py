@@ -9,22 +9,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from patternind._batch.correction import NO_ONE, Correction
-from patternind._batch.keeping.bins import Counts, as_crowd, count_bins
+from patternind._batch.correction import Correction
+from patternind._batch.keeping.bins import as_crowd, count_bins
 from patternind._batch.keeping.keepers import REJECTED, Held, Keep
 from patternind._batch.pairs import Grid, Pairs
 from patternind._batch.tally import Tally, faults_of, marks_of
 from patternind._design import Caution
+from patternind._effect.form import FORMS
 from patternind._machine.threads import map_threads, thread_count
 from patternind._options import Options
-from patternind._pipeline import Scores
+from patternind._pipeline import Scores, swapped_forms
+from patternind._results.outcome import Outcome
+from patternind._sample.chunk import Cutter
 from patternind._sample.columns import RankedColumn
 from patternind._sets.resolve import find_set
 from patternind._types import Floats, Indices, Mask
 
 COMBINED = "combined"
 
-_MANY_PAIRS = 100_000
+_MANY_PAIRS, _PAIRS_AT_A_TIME = 100_000, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,6 @@ class Findings:
     reject: Mask
     ranking: Indices
     """The pairs, from the strongest evidence in the last family down to the untested."""
-    counts: Counts | None
-    """Of all the p-values in the last family, unless they are all held."""
 
     @classmethod
     def of(
@@ -84,7 +85,7 @@ class Findings:
         ranking, *_ = map_threads(lambda job: job(), jobs, threads, long=many)
         whole = columns, grid, options, correction, keep, tally, rejections
         by_pair = grid.pairs(cells), scores, adjusted, reject, ranking
-        found = cls(*whole, *by_pair, None if counts is None else counts[-1].copy())
+        found = cls(*whole, *by_pair)
         if keep is None:
             return found
         return found.first(int(reject[:, -1].sum()) if keep == REJECTED else len(cells))
@@ -128,12 +129,46 @@ class Findings:
         cautions = self.options.design.cautions
         return [(cautions[bit], count) for bit, count in sorted(self.tally.faults.items())]
 
-    def log_adjusted(self, pairs: Indices) -> Floats:
-        """The logs of some adjusted p-values in the last family, also where those underflow."""
-        logs, crowd = self.scores.tails.log_pvalue[:, -1], NO_ONE
-        if self.counts is not None:
-            crowd = as_crowd(self.counts - count_bins(logs), upper=True)
-        return self.correction.logs(logs, self.pvalue_adj[:, -1], pairs, crowd)
+    @property
+    def turned(self) -> bool | None:
+        """In a screen of one column against many: whether that outcome is on the left."""
+        left, right = len(self.grid.left), len(self.grid.right)
+        return left == 1 if min(left, right) == 1 < max(left, right) else None
+
+    def strongest(self, top: int | None, family: int = -1) -> Indices:
+        """Of the rejected pairs."""
+        pairs = self.ranking[self.reject[self.ranking, family]]
+        return pairs[np.argsort(-self.scores.strength[pairs], kind="stable")][:top]
+
+    def outcome(self, x: int, y: int) -> Outcome:
+        """The test of two terms on their own."""
+        found = Outcome.of(self.columns[x].as_column(), self.columns[y].as_column(), self.options)
+        if self.turned is None:
+            return found
+        return replace(found, turned=x in (self.grid.left if self.turned else self.grid.right))
+
+    def outcome_at(self, pair: int) -> Outcome:
+        return self.outcome(*(side.item() for side in self.pairs.terms(np.array([pair]))))
+
+    def oriented(self, pairs: Indices) -> tuple[tuple[NDArray[np.int32], ...], NDArray[np.int8]]:
+        """The terms and the forms of some pairs. A column that is tested against many is y."""
+        terms = self.pairs.terms(pairs)
+        return (
+            (terms[::-1], self.swapped_forms(pairs))
+            if self.turned
+            else (terms, self.scores.form[pairs])
+        )
+
+    def swapped_forms(self, pairs: Indices) -> NDArray[np.int8]:
+        """With the right term horizontal. They are worked out only when asked for."""
+        forms = self.scores.form[pairs]
+        shaped = np.flatnonzero(forms < FORMS.index("groups"))
+        cutter = Cutter(self.columns, self.options)
+        for start in range(0, len(shaped), _PAIRS_AT_A_TIME):
+            own = shaped[start : start + _PAIRS_AT_A_TIME]
+            chunk, _ = cutter(*self.pairs.terms(pairs[own]), self.options.n_jobs)
+            forms[own] = swapped_forms(chunk, self.scores.nobs[pairs[own]])
+        return forms
 
     def family(self, name: object) -> int:
         """The position of a set named in any letter case. None is the one that ranks the pairs."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Hashable
+from functools import partial
 from itertools import product
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from patternind._batch.findings import Findings
-from patternind._batch.tables import long_frame, wide_frame
+from patternind._batch.tables import findings_frame, long_frame, wide_frame
 from patternind._quoting import abridge, cite
-from patternind._results.outcome import Outcome
 from patternind._results.pair import PatternTestResult
 
 if TYPE_CHECKING:
@@ -66,6 +66,21 @@ class PairwiseTestResult:
         """
         return long_frame(self._findings)
 
+    def findings(self, top: int | None = 20) -> pd.DataFrame:
+        """The ``top`` strongest of the rejected pairs, or all for None, each with its finding.
+
+        Returns
+        -------
+        DataFrame
+            ``x``, ``y``, ``strength``, the ends ``low`` and ``high`` of its 95% interval,
+            ``pvalue_adj``, and ``finding``, which is that of ``res[x, y]``. In a screen of one
+            column against many, that column is the outcome of every sentence.
+        """
+        from patternind._summary.finding import finding
+
+        level = max(self._findings.correction.alpha, 0.05)
+        return findings_frame(self._findings, _read_top(top), partial(finding, alpha=level))
+
     def matrix(self, value: str = "pvalue", set: str | None = None) -> pd.DataFrame:
         """One value for each pair, with x down the rows and y across.
 
@@ -73,7 +88,7 @@ class PairwiseTestResult:
         ----------
         value : str
             ``"pvalue"``, ``"log_pvalue"``, ``"pvalue_adj"``, ``"reject"``, ``"statistic"``,
-            ``"coefficient"``, ``"strength"`` or ``"nobs"``.
+            ``"coefficient"``, ``"strength"``, ``"nobs"`` or ``"form"``.
         set : str, optional
             The default is ``"combined"``, or the only set.
 
@@ -97,26 +112,24 @@ class PairwiseTestResult:
         """
         from patternind._summary.batch import summarize
 
-        if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 0):
-            raise ValueError(
-                f"top must be a number of pairs, such as 20, or None; got {cite(top)}."
-            )
-        return summarize(self._findings, top)
+        return summarize(self._findings, _read_top(top))
 
     def plot(
         self,
-        value: str = "pvalue_adj",
+        value: str | None = None,
         set: str | None = None,
         *,
         reorder: bool | None = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """Draw a heat map of the pairs. This needs matplotlib.
+        """Draw the pairs. This needs matplotlib.
 
         Parameters
         ----------
-        value : {"pvalue_adj", "pvalue", "strength", "coefficient"}
-            What the colour shows.
+        value : {"ranking", "strength", "pvalue_adj", "pvalue", "coefficient"}, optional
+            ``"ranking"`` draws the strongest rejected pairs as bars, with intervals. The others are
+            heat maps, of which ``"strength"`` also shows the direction of trends. The default is
+            ``"ranking"`` for one column against many, and otherwise ``"strength"``.
         set : str, optional
             The default is ``"combined"``, or the only set. ``"coefficient"`` needs a set.
         reorder : bool, optional
@@ -129,9 +142,9 @@ class PairwiseTestResult:
         -------
         matplotlib Axes
         """
-        from patternind._plots.heatmap import plot_heatmap
+        from patternind._plots.screen import plot_screen
 
-        return plot_heatmap(self._findings, value, self._findings.family(set), reorder, ax)
+        return plot_screen(self._findings, value, self._findings.family(set), reorder, ax)
 
     def __getitem__(self, pair: tuple[Any, Any]) -> PatternTestResult:
         if not isinstance(pair, tuple) or len(pair) != 2:
@@ -139,14 +152,17 @@ class PairwiseTestResult:
                 f"Index the result with two column names, as in res['a', 'b']; got {cite(pair)}. "
                 "For a column of the table, use res.summary_frame()."
             )
-        columns, grid = self._findings.columns, self._findings.grid
+        return PatternTestResult(self._findings.outcome(*self._pair(pair)))
+
+    def _pair(self, pair: tuple[Any, Any]) -> tuple[int, int]:
+        grid = self._findings.grid
         named = list(product(*map(self._terms, pair)))  # With other=, a label may name two.
         found = [(x, y) for x, y in named if x != y and x in grid.left and y in grid.right]
         found += [(x, y) for x, y in named if x != y and y in grid.left and x in grid.right]
         if not found:
             raise KeyError(f"This batch has no pair {cite(pair)}. Test it with pattern_test.")
-        x, y = (columns[term].as_column() for term in found[0])
-        return PatternTestResult(Outcome.of(x, y, self._findings.options))
+        x, y = found[0]
+        return x, y
 
     def __repr__(self) -> str:
         findings = self._findings
@@ -174,3 +190,9 @@ class PairwiseTestResult:
             f"Did you mean {cite(short[nearest[0]])}?" if nearest else "See the labels of matrix()."
         )
         raise KeyError(f"This batch has no column {cite(label)}. {hint}")
+
+
+def _read_top(top: int | None) -> int | None:
+    if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 0):
+        raise ValueError(f"top must be a number of pairs, such as 20, or None; got {cite(top)}.")
+    return top

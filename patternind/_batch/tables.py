@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -17,10 +18,12 @@ from patternind._machine.memory import shortfall
 from patternind._null.symmetry import definition, swapped
 from patternind._null.tails import METHODS, Tails
 from patternind._quoting import cite
+from patternind._results.outcome import Outcome
 from patternind._sets import PatternSet
 
 _OF_THE_PAIR = ("nobs", "strength")  # the same in every family, and in both orders
 VALUES = (*_OF_THE_PAIR, "statistic", "coefficient", "pvalue", "log_pvalue", "pvalue_adj", "reject")
+_OF_A_FINDING = ("x", "y", "strength", "low", "high", "pvalue_adj", "finding")
 
 
 def long_frame(findings: Findings) -> pd.DataFrame:
@@ -63,6 +66,19 @@ def long_frame(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
+def findings_frame(
+    findings: Findings, top: int | None, words: Callable[[Outcome], str]
+) -> pd.DataFrame:
+    """One row for each rejected pair, with the strongest first."""
+    rows, labels = [], _labels(findings)
+    for pair in findings.strongest(top).tolist():
+        outcome, (x, y) = findings.outcome_at(pair), findings.pairs.terms(np.array([pair]))
+        numbers = outcome.strength, *outcome.conf_int(0.05), findings.pvalue_adj[pair, -1]
+        rows.append((labels[x.item()], labels[y.item()], *numbers, words(outcome)))
+    frame = pd.DataFrame(rows, columns=_OF_A_FINDING)
+    return frame.astype(dict.fromkeys(_OF_A_FINDING[2:-1], float))
+
+
 def wide_frame(findings: Findings, value: str, family: int) -> pd.DataFrame:
     """One value, left terms by right terms."""
     labels, pairs = _labels(findings), findings.pairs
@@ -83,6 +99,11 @@ def wide_frame(findings: Findings, value: str, family: int) -> pd.DataFrame:
 
 def grid_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
     """The cells of ``wide_frame``, with both orders of a pair where both are known."""
+    if isinstance(value, str) and value == "form":
+        words, tested = np.array([*FORMS, np.nan], object), findings.scores.status == 0
+        both = findings.scores.form, findings.swapped_forms(np.arange(len(tested)))
+        values, turned = (np.where(tested, codes, -1).astype(np.int8) for codes in both)
+        return words[findings.pairs.grid(values, turned, np.int8(-1))]
     values = _values_of(findings, value, family)
     mirror = family if value in _OF_THE_PAIR else _mirror_family(findings.options.sets, family)
     mirrored = None if mirror is None else _values_of(findings, value, mirror)
@@ -93,7 +114,7 @@ def _values_of(findings: Findings, value: str, family: int) -> NDArray[Any]:
     """A column of the long frame for one family, in the order of the pairs."""
     scores, sets = findings.scores, findings.options.sets
     if not isinstance(value, str) or value not in VALUES:
-        raise ValueError(f"value must be one of {', '.join(VALUES)}; got {cite(value)}.")
+        raise ValueError(f"value must be one of {', '.join(VALUES)}, form; got {cite(value)}.")
     if value in _OF_THE_PAIR:
         return getattr(scores, value)
     if value not in ("statistic", "coefficient"):

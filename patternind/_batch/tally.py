@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from patternind._design import shared_faults
 from patternind._pipeline import Scores
 from patternind._sample.columns import RankedColumn
 from patternind._sample.needs import Status
@@ -27,7 +28,7 @@ def faults_of(
     marks: NDArray[np.void], x: Terms, y: Terms, status: NDArray[np.int8]
 ) -> NDArray[np.int64]:
     """For pairs that were tested: the ways in which neither column suits the design."""
-    return (marks["faults"][x] & marks["faults"][y]) * (status == Status.TESTED)
+    return shared_faults(marks["faults"][x], marks["faults"][y]) * (status == Status.TESTED)
 
 
 def causes_of(

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from patternind._design import Caution, Design
+from patternind._design import N_NOTICES, Caution, Design
 from patternind._designs import diagnostics
 from patternind._designs.covariates import Covariate, Covariates, as_floats, crossed, dense
 from patternind._designs.dependence import FEWEST_CLUSTERS, Clusters, Series
 from patternind._designs.layout import Layout
+from patternind._designs.notice import Notice
 from patternind._designs.regression import Projection
 from patternind._designs.residuals import Fit, Side, fit_side
 from patternind._designs.stationary import doubt_about
@@ -22,27 +23,14 @@ from patternind._input.origin import in_code
 from patternind._quoting import abridge, cite, passage
 from patternind._sample.columns import within_limit
 from patternind._sample.ranks import AnyRanks, Ranks, rank
-from patternind._types import Floats, Mask
+from patternind._types import Mask
 
 _MOST_CATEGORIES, _MOST_BESIDE_A_FIT = 32, 400
 """The law has matrices with a row for each two features of a pair, and for a series each lag."""
-_MOST_VIEWS = 57  # with the other faults, the bits of an int64
-_NEIGHBOURS, _FEW_CLUSTERS, _VISITS, _UNSTEADY, _LAGS, _FIRST_MISFIT = (1 << k for k in range(6))
+_MOST_VIEWS = 54  # with the other faults, the bits of an int64
+_FEW_CLUSTERS, _VISITS, _UNSTEADY, _LAGS, _FIRST_MISFIT = (1 << N_NOTICES + k for k in range(5))
 _LISTED = 6
 
-_OF_NEIGHBOURS = {
-    False: Caution(
-        "Both columns depend on their neighbouring rows. That is harmless if the table is only "
-        "sorted, and time=False says so. In a time series or repeated measures it makes the "
-        "p-values too small: pass time= or groups=."
-    ),
-    True: Caution(
-        "The rows are in order of their dates, and both columns depend on their neighbouring "
-        "rows, so the p-values can be far too small. For a time series pass time=True, and for "
-        "repeated measures groups= with the column of subjects.",
-        warns=True,
-    ),
-}
 _OF_LAGS = Caution(
     "A lag is tested within short runs of rows, each with its own level. Taking that level out "
     "makes even noise fall with its own past (Nickell's bias), so the p-values can be far too "
@@ -52,7 +40,7 @@ _OF_LAGS = Caution(
 TOO_FEW_CLUSTERS = Caution(
     f"There are too few clusters (under {FEWEST_CLUSTERS}, or a few hold most of the rows), so the "
     "p-values are conservative, and the test can miss much.",
-    errs_safely=True,
+    doubt="",
 )
 
 
@@ -62,10 +50,8 @@ class Slots(Design):
     fixed: Covariates | None = None
     clusters: Clusters | None = None
     series: Series | None = None
-    weights: Floats | None = None
-    weights_name = ""
-    dated: bool | None = None
-    """Whether the index has dates in order. None if the order of the rows is not to be checked."""
+    notice: Notice | None = None
+    """None if the user has said how the rows depend on each other."""
     strata: Ranks | None = None
     """By row, if the rows are exchangeable within strata that lose next to nothing."""
     lags_within_levels = False
@@ -76,6 +62,7 @@ class Slots(Design):
     _ready: tuple[Mask, Layout] | None = None
     """The rows that most pairs will use."""
     _few = False
+    _cautions: tuple[Caution, ...] = ()
 
     def settle(self, n_rows: int) -> None:
         """Work out what follows from the slots, once they are filled."""
@@ -86,7 +73,7 @@ class Slots(Design):
             "weights=": self.weights,
         }
         self.name = joined([name for name, slot in slots.items() if slot is not None])
-        self.cautions, self._n_rows = (_OF_NEIGHBOURS[bool(self.dated)],), n_rows
+        self._n_rows = n_rows
         if not self.name:
             return
         self.adjusts = self.fixed is not None or self.weights is not None
@@ -106,14 +93,19 @@ class Slots(Design):
                 self._views = (*diagnostics.views(self.fixed, layout, n_rows),)[-_MOST_VIEWS:]
         self.condition += " as series, at every lag" if self.series and not self.fixed else ""
         self.condition += "" if self.weights is None else ", in the population that was sampled"
-        self.cautions += (TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES, _OF_LAGS)
-        self.cautions += tuple(
+        self._cautions = (TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES, _OF_LAGS)
+        self._cautions += tuple(
             Caution(
                 f"The fit leaves some effect of {view.cause} in both sides, which can pass for "
                 f"dependence. {view.remedy}"
             )
             for view in self._views
         )
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        notices = self.notice.cautions if self.notice else [_OF_SERIES] * N_NOTICES  # not used
+        return (*notices, *self._cautions)
 
     @property
     def present(self) -> Mask:
@@ -167,12 +159,14 @@ class Slots(Design):
         return replace(column, fit=fit, faults=faults, note=sentences(column.note, note))
 
     def faults(self, ranks: AnyRanks) -> int:
-        if self.dated is None or self.fixed:
+        if self.notice is None or self.fixed:
             return _FEW_CLUSTERS * self._few
-        return _NEIGHBOURS * diagnostics.resembles_neighbours(ranks, dated=self.dated)
+        return self.notice.faults(ranks)
 
     def release(self) -> None:
         self._ready = None
+        if self.notice:
+            self.notice.release()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_ready": None}
@@ -244,11 +238,8 @@ class Slots(Design):
         else:
             residuals = diagnostics.level_and_spread(own, column.unordered) * layout.roots
             residuals = Projection(layout.model.levels, layout.roots).residuals(residuals)
-        if self.fixed and self.dated is not None:
-            steps = np.diff(own)
-            is_sorted = not self.dated and (steps.min() >= 0 or steps.max() <= 0)
-            alike = diagnostics.residuals_resemble_neighbours(residuals, layout.model.levels)
-            faults |= _NEIGHBOURS * (alike and not is_sorted)
+        if self.fixed and self.notice:
+            faults |= self.notice.faults_beside_a_fit(own, residuals, layout)
         if self.clusters and column.name != self.clusters.visits.name and not column.unordered:
             times = self.clusters.visits.times
             faults |= _VISITS * diagnostics.follows_visits(residuals[0], layout, times)

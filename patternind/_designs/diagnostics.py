@@ -135,12 +135,14 @@ def alike_within(
         cells = crossed([bins, np.arange(len(layout.sizes)).repeat(layout.sizes)], len(bins))
         residuals = np.array([np.bincount(cells, values) for values in residuals])
         bins = np.bincount(cells, bins).astype(np.intp) // np.bincount(cells)
-    for values in residuals:
-        totals, squares = np.bincount(bins, values), np.bincount(bins, own := values * values)
-        variance = 2 * max(squares @ squares - own @ own, 0)
-        if totals @ totals - own.sum() > least * variance**0.5 + 1e-6:
-            return True
-    return False
+    return any(are_alike(bins, values, least) for values in residuals)
+
+
+def are_alike(bins: Indices, centred: Floats, least: float = _CLEAR) -> bool:
+    """Whether the products of two rows of one bin add up to so many standard errors."""
+    totals, squares = np.bincount(bins, centred), np.bincount(bins, own := centred * centred)
+    variance = 2 * max(squares @ squares - own @ own, 0)
+    return bool(totals @ totals - own.sum() > least * variance**0.5 + 1e-6)
 
 
 def _code_of(column: Column) -> str:

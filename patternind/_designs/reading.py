@@ -15,8 +15,9 @@ import pandas as pd
 from patternind._designs.covariates import Covariates
 from patternind._designs.dependence import Clusters, Series, Visits
 from patternind._designs.design import Slots
+from patternind._designs.notice import Notice
+from patternind._designs.structure import find_visits
 from patternind._input import Column, ColumnError, Counts, Table, spread, warn_of
-from patternind._input.arrays import as_array
 from patternind._input.doubts import total_note
 from patternind._input.keys import numbers_of, to_column
 from patternind._input.origin import Origin
@@ -30,7 +31,6 @@ from patternind._types import Mask
 _TIMES = ("dates", "periods", "durations")
 _LOOKS_BACK = re.compile(r"\blag\(|\.shift\(")
 _LABELS_SEEN = 8
-_COLUMNS_SEARCHED = 100  # for one that numbers the visits
 _LEAST_WEIGHT = 1e-12  # beside the largest: a lighter row is lost in rounding
 
 
@@ -57,7 +57,7 @@ class DesignReader:
             random = "ties='random'" if options.ties == "random" else None
             self.counts = Counts(table, freq_weights, random)
         elif time is None and groups is None and not unchecked:
-            self._design.dated = _is_dated(table.index)
+            self._design.notice = Notice(table, _is_dated(table.index))
         if groups is not None:
             self._read_clusters(groups, time)
         elif time is not None:
@@ -109,7 +109,7 @@ class DesignReader:
             rows = self._require(times, "arrange the rows")
             clusters.visits = Visits(times.name, numbers_of(times).copy())
         elif time is None:
-            clusters.visits = _find_visits(self._table, codes) or clusters.visits
+            clusters.visits = find_visits(self._table, codes) or clusters.visits
         if time is not None:
             self._table.timeline = clusters.timeline(rows, by_position=not times)
 
@@ -243,33 +243,6 @@ def _as_digits(column: Column) -> str | None:
                 f"pd.to_datetime(values.astype('Int64').astype('string'), format='{form}')."
             )
     return None
-
-
-def _find_visits(table: Table, codes: np.ndarray) -> Visits | None:
-    """The column that differs within each cluster and has the fewest values, as a year does.
-
-    It only lends its name and its order to a note.
-    """
-    sizes = np.bincount(codes + 1)[1:]
-    seen, size = np.flatnonzero(np.isin(codes, sizes.argsort()[-4:])), sizes.max()
-    named = [(str(level.name), level) for level in table.levels if level.name is not None]
-    for position in islice(table.variables, _COLUMNS_SEARCHED):
-        if not table.is_sparse(position):
-            named.append((str(table.labels[position]), table.values(position)))
-    best, fewest = None, 3 * size
-    for name, values in named if size > 1 else ():
-        with suppress(ValueError, TypeError, IndexError):
-            array = as_array(values, name)
-            if not size <= len(pd.unique(np.asarray(array[seen]))) <= min(2 * size, len(seen) - 1):
-                continue
-            column = to_column(array, Origin(name, ""))
-            if column.unordered or column.missing is not None:
-                continue
-            times, labels = pd.factorize(column.keys, sort=True)
-            cells = (codes * len(labels) + times)[codes >= 0]
-            if len(labels) < fewest and len(pd.unique(cells)) == len(cells):
-                best, fewest = Visits(name, times), len(labels)
-    return best
 
 
 def _is_dated(index: pd.Index | None) -> bool:

@@ -10,9 +10,9 @@ from patternind._sample.chunk import Chunk
 from patternind._sample.ranks import Ranks, for_counter
 from patternind._types import Floats
 
-TRENDS = ("rising", "falling")
-NOT_TRENDS = ("u", "hump", "widening", "narrowing", "cross", "ring", "other", "groups")
-FORMS = (*TRENDS, *NOT_TRENDS, "none")
+TRENDS, TURNS = ("rising", "falling"), ("u", "hump")
+SHAPES = (*TRENDS, *TURNS, "widening", "narrowing", "cross", "ring")
+FORMS = (*SHAPES, "other", "groups", "none")
 LEVEL = 0.05
 """A pair has a form only if its own p-value is at most this."""
 CLEAR_PVALUE, CLEAR_ROWS = 1e-3, 100
@@ -66,6 +66,18 @@ def weighted_form(x: Ranks, y: Ranks, weights: Floats) -> int:
         groups.append(borders.searchsorted((sizes.cumsum() - sizes / 2) / total)[ranks])
     cells = np.bincount(groups[0] * count + groups[1], weights, count * count)
     return classify_table(cells.reshape(count, count).astype(float))
+
+
+def spearman_score(x: Ranks, y: Ranks, counts: NDArray[np.int64] | None) -> float:
+    """Spearman's correlation over the complete rows, in standard errors."""
+    rows = (x >= 0) & (y >= 0)
+    weights = np.ones(np.count_nonzero(rows)) if counts is None else 1.0 * counts[rows]
+    centred, n = [], weights.sum()
+    for ranks in (x[rows], y[rows]):
+        sizes = np.bincount(ranks, weights)
+        centred.append((sizes.cumsum() - (sizes + n) / 2)[ranks])
+    products = (centred * weights) @ np.transpose(centred)
+    return float(products[0, 1] * np.sqrt((n - 1) / products.diagonal().prod()))
 
 
 def form_of_scores(scores: Floats) -> int:

@@ -99,10 +99,37 @@ cdef class Table:
                 out.rows[out.groups], out.total[out.groups] = self.sizes[along][i], totals[i]
                 out.groups += 1
 
+    cdef int dominance(self, int axis) noexcept nogil:
+        """If this side has two groups: 1 if the second is higher at every quantile, -1 if lower."""
+        cdef Py_ssize_t j, step = 1 if axis else SIDE, across = SIDE if axis else 1
+        cdef int first = -1, filled = 0, sign
+        cdef double own = 0, every = 0, gap, variance
+        cdef double[2] largest = [0, 0], clearest = [0, 0]
+        for j in range(self.groups):
+            if self.sizes[axis][j]:
+                first, filled = j if first < 0 else first, filled + 1
+        if filled != 2:
+            return 0
+        cdef double share = self.sizes[axis][first] / self.nobs
+        for j in range(self.groups):
+            own, every = own + self.cells[first * step + j * across], every + self.sizes[1 - axis][j]
+            gap = own - share * every
+            variance = share * (1 - share) * every * (1 - every / self.nobs) + 1e-9
+            sign = gap < 0
+            largest[sign] = fmax(largest[sign], gap * gap)
+            clearest[sign] = fmax(clearest[sign], gap * gap / variance)
+        sign = largest[1] > largest[0]
+        if 25 * largest[1 - sign] < largest[sign] and clearest[1 - sign] < LEAST_EXPLAINED:
+            return 1 - 2 * sign
+        return 0
+
     cdef int form(self) noexcept nogil:
         cdef double[MOST_GROUPS] level, spread
         cdef Profile profile
         self.add_up()
+        cdef int trend = self.dominance(0) or self.dominance(1)
+        if trend:
+            return <int>(UP if trend > 0 else DOWN)
         cdef bint has_spread = self.scores(1, level, spread), of_spread = False
         self.profile(0, level, &profile)
         cdef Fit rival, best = fit(&profile, self.nobs)

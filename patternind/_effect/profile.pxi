@@ -11,6 +11,8 @@ cdef double TRIFLE = 0.07  # the share of a profile that a trend may leave unexp
 cdef double SECOND_TURN = 0.15  # the share of what the trend leaves that a turn may leave
 cdef double LARGE_TURN = 0.3  # as a share of what it explains
 cdef double CLEAR_TURN = 10  # in variances of the noise
+cdef double STEP = 0.7  # the share of a turn that one step may explain, if it is abrupt
+cdef double ABRUPT = 0.75  # the share of a step that lies between two neighbouring groups
 
 
 cdef struct Profile:
@@ -50,12 +52,27 @@ cdef void climb(const Profile *profile, int step, int sign, double *explained) n
         group += step
 
 
+cdef bint is_cliff(const Profile *profile, double nobs, double explained) noexcept nogil:
+    """Whether one abrupt step is most of what a fit explains, as between two clumps."""
+    cdef double rows = 0, total = 0, best = 0, step = 0, edge = 0, squares
+    cdef int k
+    for k in range(profile.groups - 1):
+        rows, total = rows + profile.rows[k], total + profile.total[k]
+        if (squares := total * total * nobs / (rows * (nobs - rows))) > best:
+            best, step = squares, squares / total
+            edge = profile.total[k] / profile.rows[k] - profile.total[k + 1] / profile.rows[k + 1]
+            # Next to an end or a large class, any slope looks abrupt.
+            edge *= 3 * max(profile.rows[k], profile.rows[k + 1]) < min(rows, nobs - rows)
+    return best > STEP * explained and edge * step > ABRUPT * step * step
+
+
 cdef Fit fit(const Profile *profile, double nobs) noexcept nogil:
     """The simplest shape that leaves nothing but noise and trifles."""
     cdef double[MOST_GROUPS + 1] from_left, from_right
     cdef double[4] explained  # by shape
     cdef int k, sign, groups = profile.groups
     cdef double best
+    cdef bint sparse
     for sign in range(-1, 2, 2):
         climb(profile, 1, sign, from_left)
         climb(profile, -1, sign, from_right)
@@ -77,5 +94,9 @@ cdef Fit fit(const Profile *profile, double nobs) noexcept nogil:
     if missed > 2 * noise * sqrt(2 * freedom) and missed > SECOND_TURN * (missed + gain):
         return Fit(WAVY, whole - noise * freedom)
     if gain > LARGE_TURN * bent or gain > CLEAR_TURN * noise:
+        # Beside a class that has most of the rows, a turn rests on a few sparse levels.
+        sparse = groups > 3 and 2 * max(profile.rows[0], profile.rows[groups - 1]) > nobs
+        if sparse and gain < 2 * CLEAR_TURN * noise or is_cliff(profile, nobs, bent):
+            return Fit(WAVY, bent)
         return Fit(turn, bent)
     return Fit(trend, straight)

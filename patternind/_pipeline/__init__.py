@@ -1,11 +1,17 @@
 """From ranks to findings: count, judge, assess, describe. One pair is a screen of one pair."""
 
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
 from patternind._designs.design import Slots
+from patternind._effect.form import forms
 from patternind._pipeline import independent, robust, stratified
 from patternind._pipeline.scores import Account, Scores
 from patternind._sample.chunk import Chunk
 
-__all__ = ["Account", "Scores", "score"]
+__all__ = ["Account", "Scores", "score", "swapped_forms"]
 
 
 def score(chunk: Chunk) -> tuple[Scores, Account]:
@@ -18,3 +24,12 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
     if not (isinstance(design, Slots) and design.name):
         return independent.score(chunk)
     return (robust if design.strata is None else stratified).score(chunk)
+
+
+def swapped_forms(chunk: Chunk, nobs: NDArray[np.integer]) -> NDArray[np.int8]:
+    """Those of dependent pairs, with their right sides horizontal."""
+    chunk = replace(chunk, left=chunk.right, right=chunk.left)
+    if chunk.options.design.adjusts:
+        return score(chunk)[0].form
+    ranks = chunk.ranks if chunk.tied_ranks is None else chunk.tied_ranks
+    return forms(chunk, ranks, nobs.astype(np.int64), np.zeros(len(nobs)))

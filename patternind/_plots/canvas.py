@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from patternind._quoting import abridge
 
@@ -19,17 +21,26 @@ if TYPE_CHECKING:
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#808080"
 DIVERGING = "RdBu_r"
+DIRECTIONS = {"rising": VERMILION, "falling": BLUE, "no trend": GREEN}
 
 
-def new_figure(figsize: tuple[float, float]) -> Figure:
+def directions(forms: Any) -> Any:
+    """From indices into `FORMS` to those into `DIRECTIONS`."""
+    return np.minimum(forms, len(DIRECTIONS) - 1)
+
+
+def new_figure(figsize: tuple[float, float], layout: str = "constrained") -> Figure:
     """A figure that pyplot knows of, so that it shows in a notebook or with ``plt.show()``."""
-    return _load("matplotlib.pyplot").figure(figsize=figsize, layout="constrained")
+    return _load("matplotlib.pyplot").figure(figsize=figsize, layout=layout)
 
 
-def get_axes(ax: Axes | None, figsize: tuple[float, float] = (6.4, 4.8)) -> Axes:
+def get_axes(
+    ax: Axes | None, figsize: tuple[float, float] = (6.4, 4.8), *, square: bool = False
+) -> Axes:
     """The axes given, or those of a new figure. Call this before importing from matplotlib."""
     check_axes(ax)
-    return new_figure(figsize).add_subplot() if ax is None else ax
+    layout = "compressed" if square else "constrained"  # which cuts labels off square axes
+    return new_figure(figsize, layout).add_subplot() if ax is None else ax
 
 
 def check_axes(ax: object) -> None:

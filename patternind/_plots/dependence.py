@@ -11,13 +11,16 @@ from patternind._pipeline.robust import Estimated
 from patternind._pipeline.stratified import InStrata
 from patternind._plots.canvas import DIVERGING, GREY, get_axes, literal, without_tex
 from patternind._plots.rank_axis import Integers, RankAxis, axis_in_strata, axis_of_residuals
+from patternind._summary.sentences import Sentence
 from patternind._types import Floats
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
 
     from patternind._pipeline import Account
+    from patternind._results.levels import Levels
     from patternind._sample.pair import Sample
 
 _STRIPS = 128
@@ -26,8 +29,11 @@ _LEAST_RANGE = 5.0  # standard errors
 _CHANCE = 2.0  # standard errors; up to here the map stays nearly white
 
 
-def plot_dependence(sample: Sample, account: Account, ax: Axes | None) -> Axes:
-    ax, inflation = get_axes(ax, (6.4, 5.2)), account.inflation
+def plot_dependence(
+    sample: Sample, account: Account, ax: Axes | None, levels: Levels | None
+) -> Axes:
+    """With the figures of these `levels`, whose sides must be the axes."""
+    ax, inflation = get_axes(ax, (6.6, 5.4), square=True), account.inflation
     x, y, fit, remark = _as_tested(sample, account)
     x_edges, y_edges, scores = departure(x, y, fit)
     scores /= inflation**0.5
@@ -52,7 +58,47 @@ def plot_dependence(sample: Sample, account: Account, ax: Axes | None) -> Axes:
     _slant_crowded_labels(ax)
     ax.set(xlim=(0, 1), ylim=(0, 1), box_aspect=1)
     ax.grid(False)
-    return without_tex(ax, bar.ax)
+    return without_tex(ax, bar.ax, *(_draw_figures(ax, levels) if levels else []))
+
+
+def _draw_figures(ax: Axes, levels: Levels) -> list[Artist]:
+    """A line through the medians or quartiles, and the figures that the finding quotes."""
+    _, quoted, measure, classes = levels.contrast
+    if not quoted:
+        return []
+    (left, right), (low, high) = (
+        _stretches(c, levels.weights) for c in (levels.level, levels.classes)
+    )
+    along, order = (left + right) / 2, slice(None, None, -1 if levels.turned else 1)
+    if measure == "share":  # written where those rows lie
+        across = np.full(len(along), (low[classes.start] + high[classes.stop - 1]) / 2)
+    else:
+        heights = np.empty(len(levels.by.ranks))
+        heights[levels.rows] = ((low + high) / 2)[levels.classes]
+        style = {"linestyle": "none" if levels.by.unordered else "-", "markersize": 6}
+        for q in (0.5,) if measure == "median" else (0.25, 0.75):
+            across = heights[levels.quantile_rows(q)].mean(axis=0)
+            points = (along[levels.able], across[levels.able])[order]
+            ax.plot(*points, "o", color="black", markerfacecolor="white", linewidth=1.5, **style)
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": GREY, "alpha": 0.92}
+    texts = []
+    for level, text in zip(quoted, Sentence(levels).values(), strict=True):
+        beside = 0 if measure == "share" else 0.055 if across[level] < 0.9 else -0.055
+        at = (along[level], np.clip(across[level] + beside * (1 + levels.turned), 0.03, 0.97))[
+            order
+        ]
+        side = "left" if at[0] < 0.08 else "right" if at[0] > 0.92 else "center"
+        look = {"ha": side, "va": "center", "bbox": box, "color": "black", "fontsize": 9}
+        texts.append(ax.text(*at, literal(text, 26), **look))
+    what = f"where {levels.outcome.name} is {Sentence(levels).event()}" if classes else ""
+    what = f"share {what}" if classes else f"{measure} of {levels.outcome.name}"
+    ax.set_title(f"{ax.get_title()}\nfigures: {literal(what, 50)}", fontsize="medium")
+    return [*texts]
+
+
+def _stretches(codes: Integers, weights: Floats) -> tuple[Floats, Floats]:
+    shares = np.bincount(codes, weights) / weights.sum()
+    return shares.cumsum() - shares, shares.cumsum()
 
 
 def _as_tested(sample: Sample, account: Account) -> tuple[RankAxis, RankAxis, Projection, str]:

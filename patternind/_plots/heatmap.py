@@ -10,15 +10,14 @@ from numpy.typing import NDArray
 
 from patternind._batch.tables import grid_of
 from patternind._plots.canvas import (
+    DIRECTIONS,
     DIVERGING,
+    directions,
     get_axes,
     literal,
-    new_figure,
-    refuse_axes,
     without_tex,
 )
 from patternind._plots.name_axis import name_columns
-from patternind._quoting import cite
 from patternind._types import Floats, Indices
 
 if TYPE_CHECKING:
@@ -26,12 +25,10 @@ if TYPE_CHECKING:
 
     from patternind._batch.findings import Findings
 
-_Floats = Floats
-
 _PVALUES = {"pvalue_adj": "adjusted p-value", "pvalue": "p-value"}
 _LEAST_TOPS = {"strength": 0.5, "coefficient": 0.25}  # of their scales, so that noise stays pale
-_VALUES = (*_PVALUES, *_LEAST_TOPS)
-_EXPONENTS = (3, 5, 10, 20, 50, 100)
+VALUES = (*_PVALUES, *_LEAST_TOPS)
+_EXPONENTS = (3, 5, 10, 20, 30)
 _NOT_SIGNIFICANT = "#E4E4E4"
 _NO_VALUE = "#C4C4C4"
 _SEQUENTIAL = "YlGn"  # far from grey, and from the red and blue of a sign
@@ -48,18 +45,11 @@ def plot_heatmap(
     findings: Findings, value: str, family: int, reorder: bool | None, ax: Axes | None
 ) -> Axes:
     """Colour each pair by one value, with x down the rows and y across."""
-    refuse_axes(value)
-    if not isinstance(value, str) or value not in _VALUES:
-        raise ValueError(f"value must be one of {', '.join(_VALUES)}; got {cite(value)}.")
     n_kept = len(findings.pairs)
     findings = _as_many_as_fit(findings) if findings.keep else findings
     pairs, grid = findings.pairs, grid_of(findings, value, family)
     shape = len(pairs.left), len(pairs.right)
-    if ax is None:
-        figure = new_figure(_figure_size(*shape))
-        figure.set_layout_engine("compressed")  # "constrained" cuts labels off square axes
-        ax = figure.add_subplot()
-    ax = get_axes(ax)
+    ax = get_axes(ax, _figure_size(*shape), square=True)
 
     significant = findings.reject[:, family]
     evidence = np.where(significant, -findings.scores.tails.log_pvalue[:, family], 0)
@@ -82,14 +72,17 @@ def plot_heatmap(
     if signed:
         lowest = _pool(grid, steps, np.fmin)
         cells = np.where(cells >= -lowest, cells, lowest)
-    image = _draw(ax, cells, steps, value, findings.correction.alpha, signed)
+    _draw(ax, cells, steps, value, findings.correction.alpha, signed)
+    if value == "strength":
+        ways = np.where(significant, directions(findings.scores.form), -1)
+        _colour_directions(ax, grid, pairs.grid(ways, ways, -1)[np.ix_(rows, columns)], steps)
     ax.set(xlim=(-0.5, shape[1] - 0.5), ylim=(shape[0] - 0.5, -0.5))
     ax.set_aspect("equal" if square else "auto")
     if min(cell_height, cell_width) >= _LEAST_CELL_WITH_BORDER:
         ax.hlines(np.arange(1, shape[0]) - 0.5, -0.5, shape[1] - 0.5, "white", linewidth=0.7)
         ax.vlines(np.arange(1, shape[1]) - 0.5, -0.5, shape[0] - 0.5, "white", linewidth=0.7)
     if cell_width >= _LEAST_CELL_WITH_NUMBER[0] and cell_height >= _LEAST_CELL_WITH_NUMBER[1]:
-        _write_numbers(ax, image, grid, value)
+        _write_numbers(ax, grid, value)
 
     for axis, terms, strength, cell, side in (
         (ax.yaxis, pairs.left[rows], evidence.max(axis=1)[rows], cell_height, "x"),
@@ -105,7 +98,8 @@ def plot_heatmap(
     if findings.keep:
         meaning = "not kept" if len(pairs) == n_kept else f"not among the first {len(pairs):,}"
     gaps = f"{_gap_colour(value)}: {meaning}" if np.isnan(cells[~diagonal]).any() else ""
-    gaps = "; ".join(filter(None, [f"{n_kept:,} kept" if findings.keep else "", gaps]))
+    key = "strength; white: not rejected" * (value == "strength")
+    gaps = "; ".join(filter(None, [f"{n_kept:,} kept" if findings.keep else "", key, gaps]))
     ax.set_title(_title(findings, family, steps, gaps), fontsize="medium")
     return without_tex(ax)
 
@@ -127,7 +121,7 @@ def _figure_size(n_rows: int, n_columns: int) -> tuple[float, float]:
     return max(inches(n_columns), 3) + 2.4, max(inches(n_rows), 1.8) + 1.5
 
 
-def _arrange(evidence: _Floats, square: bool) -> tuple[Indices, Indices]:
+def _arrange(evidence: Floats, square: bool) -> tuple[Indices, Indices]:
     """Orders that gather the dependent pairs: in clusters on the diagonal, or else in a corner."""
     if not square:
         rows, columns = (np.argsort(-evidence.max(axis=axis), kind="stable") for axis in (1, 0))
@@ -156,8 +150,8 @@ def _gap_colour(value: str) -> str:
 
 
 def _draw(
-    ax: Axes, cells: _Floats, steps: tuple[int, int], value: str, alpha: float, signed: bool
-) -> Any:
+    ax: Axes, cells: Floats, steps: tuple[int, int], value: str, alpha: float, signed: bool
+) -> None:
     from matplotlib import colormaps
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
@@ -165,6 +159,7 @@ def _draw(
     if value not in _PVALUES:
         top = np.fmax.reduce(np.abs(cells), axis=None, initial=_LEAST_TOPS[value])
         colours = colormaps[DIVERGING if signed else _SEQUENTIAL]
+        colours = _shades("white") if value == "strength" else colours
         norm = Normalize(-top if signed else 0, top)
     else:
         least = np.fmin.reduce(cells, axis=None, initial=1)
@@ -184,7 +179,10 @@ def _draw(
         origin="upper",
         extent=(-0.5, right, bottom, -0.5),
     )
-    # The bar of p-values runs over the numbers of the classes: it cannot tell 1e-50 from 1e-20.
+    ax.grid(False)
+    if value == "strength":
+        return
+    # The bar of p-values runs over the numbers of the classes: it cannot tell 1e-30 from 1e-20.
     key = ScalarMappable(Normalize(0, colours.N), colours) if value in _PVALUES else image
     bar = ax.figure.colorbar(key, ax=ax, label=_PVALUES.get(value, value), pad=0.03, aspect=25)
     if value in _PVALUES:
@@ -192,17 +190,44 @@ def _draw(
         bar.set_ticks(range(len(labels)), labels=labels)
         bar.ax.invert_yaxis()
     without_tex(bar.ax)
-    ax.grid(False)
-    return image
 
 
-def _write_numbers(ax: Axes, image: Any, grid: _Floats, value: str) -> None:
+def _shades(colour: str) -> Any:
+    """From a tint of it to nearly black. White stays white."""
+    from matplotlib.colors import LinearSegmentedColormap, to_rgb
+
+    rgb = np.array(to_rgb(colour))
+    stops = [1 - 0.15 * (1 - rgb), rgb, 0.45 * rgb if rgb.min() < 1 else rgb]
+    return LinearSegmentedColormap.from_list("", list(zip((0, 0.65, 1), stops, strict=True)))
+
+
+def _colour_directions(ax: Axes, grid: Floats, ways: Indices, steps: tuple[int, int]) -> None:
+    """Over the first image, a layer for each direction, with its scale."""
+    base = ax.images[0]
+    strongest = _pool(np.where(ways >= 0, grid, np.nan), steps, np.fmax)
+    for code, (label, colour) in enumerate(DIRECTIONS.items()):
+        cells = _pool(np.where(ways == code, grid, np.nan), steps, np.fmax)
+        layer = np.where(cells >= strongest, cells, np.nan)
+        look = {"interpolation": "nearest", "origin": "upper", "extent": base.get_extent()}
+        image = ax.imshow(layer, _shades(colour), base.norm, interpolation_stage="rgba", **look)
+        bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0.7 - 0.35 * code, 0.035, 0.28)))
+        bar.set_label(label, size=9)
+        bar.ax.tick_params(labelsize=8)
+        without_tex(bar.ax)
+
+
+def _write_numbers(ax: Axes, grid: Floats, value: str) -> None:
     for row, column in np.argwhere(~np.isnan(grid)):
         number = grid[row, column]
         if value not in _PVALUES or number >= 0.01:
             text = f"{number:.2f}" if abs(number) >= 0.1 else f"{number:.3f}"
         else:
-            text = f"{number:.0e}".replace("e-0", "e-") if number >= 1e-99 else "<1e-99"
+            text = f"{number:.0e}".replace("e-0", "e-") if number >= 1e-30 else "<1e-30"
+        image = [
+            each
+            for each in ax.images
+            if np.ma.filled(each.get_array(), np.nan)[row, column] == number
+        ][-1]
         light = np.dot(image.to_rgba(number)[:3], (0.3, 0.59, 0.11)) > 0.5
         colour = "black" if light else "white"
         ax.text(column, row, text, color=colour, fontsize=7, ha="center", va="center", usetex=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from patternind._null.curves import Curves, largest_value
 from patternind._plots.canvas import SKY, VERMILION, get_axes, literal, pair_title, without_tex
-from patternind._summary.cells import format_level, format_pvalue
+from patternind._summary.cells import format_level, p_equals
 from patternind._types import Floats
 
 if TYPE_CHECKING:
@@ -46,8 +46,8 @@ def plot_null(outcome: Outcome, position: int, alpha: float, ax: Axes | None) ->
         region = f"{alone}rejects at {format_level(alpha)}"
         ax.stairs(masses[split:], edges[split:], fill=True, color=VERMILION, label=region)
 
-    pvalue = format_pvalue(float(tails.pvalue), float(tails.log_pvalue))
-    _mark(ax, observed, f"observed {observed:.3g}, p = {pvalue}", edges[0], edges[-1])
+    pvalue = p_equals(float(tails.pvalue))
+    _mark(ax, observed, f"observed {observed:.3g}, {pvalue}", edges[0], edges[-1])
     ax.set(xlabel=label, ylabel="probability", title=_title(outcome, alpha))
     ax.set_ylim(0, 1.4 * masses.max())
     ax.locator_params(axis="x", nbins=6)
@@ -61,9 +61,9 @@ def _title(outcome: Outcome, alpha: float) -> str:
     title += literal(outcome.options.design.condition, 40)
     if len(outcome.sets) == 1:
         return title
-    pvalue = format_pvalue(float(tails.pvalue), float(tails.log_pvalue))
+    pvalue = p_equals(float(tails.pvalue))
     verdict = f"{'' if tails.pvalue <= alpha else 'not '}rejected at {format_level(alpha)}"
-    return f"{title}\ncombined p = {pvalue}: {verdict}"
+    return f"{title}\ncombined {pvalue}: {verdict}"
 
 
 def _extent(outcome: Outcome, curves: Curves, position: int, alpha: float) -> tuple[float, float]:

@@ -38,15 +38,18 @@ def plot_outcome(
         raise ValueError(
             f"The {kind} plot is the same for all sets. Use set= with kind='null' or 'direction'."
         )
-    outcome = replace(outcome, sample=outcome.sample.repeated(f"the {kind} plot"))
+    sample = outcome.sample.repeated(f"the {kind} plot")
     if kind == "dependence":
-        return plot_dependence(outcome.sample, outcome.account, ax)
+        quotes = outcome.form != "none" and not outcome.options.design.preface
+        return plot_dependence(
+            sample, outcome.account, ax, outcome.readings[0][0] if quotes else None
+        )
     if outcome.options.design.adjusts:
         raise ValueError(
             "The patterns of all the rows would mix the strata, and take no weights. Use "
             "plot('dependence'), or test without '|' and weights=."
         )
-    return plot_patterns(outcome, ax)
+    return plot_patterns(replace(outcome, sample=sample), ax)
 
 
 def _plot_direction(outcome: Outcome, name: str | None, ax: Axes | None) -> Axes:

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from patternind._design import Caution
+from patternind._designs.residuals import Fit
 from patternind._effect.form import FORMS
 from patternind._effect.interval import Interval, confidence_interval
+from patternind._effect.strength import sorted_strength
 from patternind._input import Column
 from patternind._lazy import cached_property
 from patternind._margins import Margin
 from patternind._null.curves import Curves
 from patternind._null.tails import METHODS, Tails
 from patternind._options import Options
-from patternind._pipeline import Account, score
+from patternind._pipeline import Account, score, swapped_forms
 from patternind._quoting import cite
+from patternind._results.levels import Levels
+from patternind._results.readings import readings
 from patternind._sample.chunk import Chunk
 from patternind._sample.needs import NoEvidence, Status
 from patternind._sample.pair import Sample, read_sample
@@ -43,6 +47,9 @@ class Outcome:
     """By family."""
     strength: float
     form: str
+    chunk: Chunk
+    turned: bool | None = None
+    """Whether x is the outcome, if a screen says which side is."""
 
     @classmethod
     def of(cls, x: Column, y: Column, options: Options) -> Outcome:
@@ -51,7 +58,8 @@ class Outcome:
         ranks = sample.ranks_to_test(options)
         as_read = [sample.x.ranks, sample.y.ranks] if options.ties == "random" else None
         pair = sample.unordered, _LEFT, _RIGHT, options
-        scores, account = score(Chunk(ranks, as_read, *pair, True, (x.fit, y.fit), sample.counts))
+        chunk = Chunk(ranks, as_read, *pair, True, (x.fit, y.fit), sample.counts)
+        scores, account = score(chunk)
         if scores.status.item() != Status.TESTED:
             idle = scores.status.item() in (
                 Status.NO_STRATUM,
@@ -60,7 +68,8 @@ class Outcome:
             )
             error = NoEvidence if idle else ValueError
             raise error(f"Cannot test {cite(x.name)} against {cite(y.name)}. {account.refusal()}")
-        effect = scores.strength.item(), FORMS[scores.form.item()]
+        chunk = replace(chunk, fits=[fit and Fit(fit.numbers) for fit in chunk.fits])
+        effect = scores.strength.item(), FORMS[scores.form.item()], chunk
         return cls(sample, options, account, scores.statistic[0], scores.tails.take(0), *effect)
 
     @property
@@ -121,6 +130,28 @@ class Outcome:
     def margins(self) -> tuple[Margin, Margin]:
         """Before any breaking of ties."""
         return self.sample.margin(self.sample.x), self.sample.margin(self.sample.y)
+
+    @cached_property
+    def swapped_form(self) -> str:
+        """With the right side horizontal."""
+        if self.form in ("none", "groups"):
+            return self.form
+        form = FORMS[swapped_forms(self.chunk, np.array([self.sample.nobs])).item()]
+        return "other" if form == "none" else form
+
+    @cached_property
+    def readings(self) -> list[tuple[Levels, str]]:
+        return readings(self)
+
+    def largest_strength(self) -> float:
+        """Were both sides in order. NaN where it is near 1, or another pairing may have more."""
+        x, y = sorted(self.margins, key=lambda margin: margin.unordered)
+        free = x.largest < x.nobs / 4 and y.largest < y.nobs / 4 and not y.unordered
+        shuffled = x.unordered or (y.unordered and 20 * x.largest > x.nobs)
+        if free or shuffled or self.options.design.adjusts:
+            return np.nan
+        found = (sorted_strength(x.sizes()[::step], y.sizes(), y.unordered) for step in (1, -1))
+        return max(self.strength, *found)
 
     def conf_int(self, alpha: float) -> Interval:
         if self.options.design.name:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class PatternTestResult:
     """The tests of one pair of columns, as returned by `pattern_test`.
 
-    A result holds the ranks of its two columns and no reference to the data. It can be pickled to
+    A result holds a copy of its two columns and no reference to the data. It can be pickled to
     pass it between processes; to keep one, save its `summary_frame`.
 
     Examples
@@ -86,6 +86,17 @@ class PatternTestResult:
         column, and ``"none"`` if `pvalue_combined` is above 0.05.
         """
         return self._outcome.form
+
+    @property
+    def finding(self) -> str:
+        """What was found, in the data's own terms: the opening of the `summary`.
+
+        Its figures are those of `by_level`. Where the types of the two columns do not say which is
+        the outcome, and the two readings differ, it gives both.
+        """
+        from patternind._summary.finding import finding
+
+        return finding(self._outcome, 0.05)
 
     @property
     def nobs(self) -> int:
@@ -172,6 +183,22 @@ class PatternTestResult:
             "form": outcome.form,
         }
         return pd.DataFrame(columns, index=set_index(self._outcome.sets), copy=True)
+
+    def by_level(self) -> pd.DataFrame:
+        """The figures behind the `finding`: its outcome, at each level of the other column.
+
+        Returns
+        -------
+        DataFrame
+            One row for each category, value or bin, with ``nobs``. An outcome of categories or of
+            two values has a column with the share of each. Any other has ``25%``, ``median`` and
+            ``75%``, and the share from some value on if the finding quotes that. With ``weights=``
+            all but ``nobs`` are weighted. Columns held fixed do not adjust them. The name of the
+            columns says both.
+        """
+        levels, design = self._outcome.readings[0][0], self._outcome.options.design
+        how = ", ".join(["weighted"] * levels.weighted + ["unadjusted"] * bool(design.preface))
+        return levels.frame(levels.outcome.name + f" ({how})" * bool(how))
 
     def by_stratum(self) -> pd.DataFrame:
         """Test each stratum of ``"x ~ y | ..."`` on its own.

@@ -12,6 +12,7 @@ import numpy as np
 
 from patternind._design import Design
 from patternind._input import Column, ColumnError, Screen, SparseColumn, sentences
+from patternind._input.column import Kind
 from patternind._input.keys import to_column
 from patternind._input.origin import Origin
 from patternind._machine.threads import map_threads, thread_count
@@ -47,6 +48,7 @@ class RankedColumn:
     faults: int = 0
     """As those of a `Column`, but for a sparse one the fit is a function that makes it again."""
     counts: Any = None
+    kind: Kind = ""
 
     @property
     def n_rows(self) -> int:
@@ -78,7 +80,7 @@ class RankedColumn:
         gaps = keys < 0 if self.has_gaps() else None
         read = self.note, self.values, self.unordered
         found = {"fit": self.fitted(), "faults": self.faults, "counts": self.counts}
-        return Column(self.name, keys, gaps, *read, **found)
+        return Column(self.name, keys, gaps, *read, **found, kind=self.kind)
 
 
 def rank_columns(screen: Screen, options: Options) -> list[RankedColumn]:
@@ -153,7 +155,7 @@ def _ranked(label: Any, column: Column, design: Design) -> RankedColumn:
     problem = None if highest > 0 else sentences(f"{cite(column.name)} {state}.", column.note)
     read = values, column.note, problem, column.unordered
     faults = column.faults | design.faults(ranks)
-    return RankedColumn(label, column.name, ranks, *read, fit, faults, column.counts)
+    return RankedColumn(label, column.name, ranks, *read, fit, faults, column.counts, column.kind)
 
 
 def _fit_again(values: SparseColumn, design: Design) -> Any:

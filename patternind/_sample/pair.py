@@ -1,12 +1,16 @@
 """Rank two columns, refuse a pair that cannot be tested, and let go of the user's data."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from patternind._design import Design
-from patternind._input import Column, spread
+from patternind._design import Design, shared_faults
+from patternind._input import Column, SparseColumn, spread
+from patternind._input.keys import to_column
+from patternind._input.origin import Origin
 from patternind._input.tables.weights import require_rows
+from patternind._lazy import cached_property
 from patternind._margins import Margin
 from patternind._options import Options
 from patternind._quoting import abridge, cite
@@ -29,6 +33,21 @@ class Side:
     a few hundred spread over the table."""
     landmarks: Column
     """A copy of the values at those rows, from which to label an axis."""
+    values: Any
+    """A copy of them all, for the figures of a finding."""
+
+    @cached_property
+    def amounts(self) -> Any:
+        """The values, as NumPy's numbers if they are numbers of any type."""
+        if isinstance(self.values, SparseColumn):
+            return np.asarray(self.values)
+        if self.landmarks.kind != "numbers" or self.values.dtype.kind in "fiu":
+            return self.values
+        column = to_column(self.values, Origin(self.name, ""))
+        return column.keys if column.measures is None else column.measures
+
+    def display(self, rows: Indices) -> list[str]:
+        return replace(self.landmarks, values=self.values).display(rows)
 
     @property
     def name(self) -> str:
@@ -66,7 +85,7 @@ class Sample:
     @property
     def faults(self) -> int:
         """The ways in which neither side suits the design."""
-        return self.x.landmarks.faults & self.y.landmarks.faults
+        return shared_faults(self.x.landmarks.faults, self.y.landmarks.faults)
 
     def complete(self) -> Mask | slice:
         """An index of the rows that have both values."""
@@ -79,12 +98,13 @@ class Sample:
         return (Margin.of_categories if side.unordered else Margin.from_sizes)(sizes[sizes > 0])
 
     def repeated(self, what: str) -> "Sample":
-        """With an entry for each row, for `what` needs that."""
+        """With an entry for each row, for `what` needs that. The `values` stay as they are."""
         if (counts := self.counts) is None:
             return self
         require_rows(int(counts.sum()), what)
+        ends = counts.cumsum() - 1
         x, y = (
-            Side(repeat_ranks(s.ranks, counts), counts.cumsum()[s.landmark_rows] - 1, s.landmarks)
+            replace(s, ranks=repeat_ranks(s.ranks, counts), landmark_rows=ends[s.landmark_rows])
             for s in (self.x, self.y)
         )
         return Sample(x, y, self.nobs)
@@ -151,7 +171,7 @@ def _read_side(column: Column, rows: Indices, dropped: Mask | None, design: Desi
     keys, values = column.keys[rows], column.values[rows]
     faults = column.faults | design.faults(ranks)
     few = {"keys": keys, "values": values, "missing": None, "measures": None, "counts": None}
-    return Side(ranks, rows, replace(column, **few, fit=None, faults=faults))
+    return Side(ranks, rows, replace(column, **few, fit=None, faults=faults), column.values.copy())
 
 
 def _one_of_each(codes: Indices, usable: Mask) -> Indices:

@@ -1,24 +1,18 @@
 """Numbers and names as the text of one cell."""
 
-import decimal
 import math
-import sys
 from collections.abc import Collection
 
-_UNBOUNDED = decimal.Context(prec=12, Emin=decimal.MIN_EMIN)
 
-
-def format_pvalue(pvalue: float, log_pvalue: float = -math.inf) -> str:
-    """A p-value that never reads as zero. Its logarithm takes over where it underflows."""
+def format_pvalue(pvalue: float) -> str:
+    """Beyond 1e-30 a p-value only ranks pairs, so its digits are not shown."""
     if math.isnan(pvalue):
         return "n/a"
-    if pvalue >= 1e-3:
-        return f"{pvalue:.4f}"
-    if pvalue >= sys.float_info.min:
-        return f"{pvalue:.2e}"
-    if math.isfinite(log_pvalue):
-        return f"{_UNBOUNDED.exp(decimal.Decimal(float(log_pvalue))):.2e}"
-    return "<1e-307"
+    return f"{pvalue:.4f}" if pvalue >= 1e-3 else f"{pvalue:.2e}" if pvalue >= 1e-30 else "< 1e-30"
+
+
+def p_equals(pvalue: float) -> str:
+    return f"p = {format_pvalue(pvalue)}".replace("= <", "<")
 
 
 def format_number(value: float, decimals: int = 4) -> str:

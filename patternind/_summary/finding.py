@@ -1,4 +1,4 @@
-"""What one pair shows, in words: its form, its strength and how far to trust them."""
+"""What one pair shows, in words: the finding, its strength and how far to trust them."""
 
 from __future__ import annotations
 
@@ -8,64 +8,58 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patternind._effect.form import CLEAR_PVALUE, CLEAR_ROWS, FORMS, TRENDS
+from patternind._effect.form import CLEAR_PVALUE, CLEAR_ROWS, FORMS, SHAPES, TRENDS
 from patternind._effect.interval import varying_rows
 from patternind._quoting import abridge, cite
+from patternind._results.levels import Levels
 from patternind._sample.needs import Status
-from patternind._summary.cells import format_level, format_pvalue
+from patternind._summary.cells import format_level, p_equals
+from patternind._summary.sentences import Sentence, as_sentence
 
 if TYPE_CHECKING:
     from patternind._results.outcome import Outcome
-    from patternind._sample.pair import Side
 
 _FEWEST_VARYING = 30  # rows, under which the interval is rough
-
-_OTHER = "{y} depends on {x}, but not as one trend, turn or change of spread: see plot()."
-_SENTENCES = {
-    "rising": "{y} rises with {x}.",
-    "falling": "{y} falls as {x} rises.",
-    "u": "{y} falls and then rises with {x}.",
-    "hump": "{y} rises and then falls with {x}.",
-    "widening": "The spread of {y} widens as {x} rises.",
-    "narrowing": "The spread of {y} narrows as {x} rises.",
-    "cross": "The spread of {y} is narrowest at middle values of {x}, as in a cross.",
-    "ring": "The spread of {y} is widest at middle values of {x}, as in a ring.",
-    "none": "{y} may depend on {x}, but the evidence is too weak to say how.",
-}
-_WHERE = " where {x} is {x_high} than where it is {x_low}."
-# By whether x, and whether y, has only two values.
-_OF_TWO_VALUES = {
-    (True, False): {
-        "rising": "{y} tends to be higher" + _WHERE,
-        "falling": "{y} tends to be lower" + _WHERE,
-        "widening": "{y} is more spread out" + _WHERE,
-        "narrowing": "{y} is less spread out" + _WHERE,
-    },
-    (False, True): {
-        "rising": "{y} is more often {y_high} as {x} rises.",
-        "falling": "{y} is less often {y_high} as {x} rises.",
-        "u": "{y} is less often {y_high} at middle values of {x} than at either end.",
-        "hump": "{y} is more often {y_high} at middle values of {x} than at either end.",
-    },
-    (True, True): {
-        "rising": "{y} is more often {y_high}" + _WHERE,
-        "falling": "{y} is less often {y_high}" + _WHERE,
-    },
-}
-# By whether x, and whether y, is unordered.
-_OF_GROUPS = {
-    (True, False): "The distribution of {y} differs between the categories of {x}.",
-    (False, True): "The distribution of {x} differs between the categories of {y}.",
-    (True, True): "The shares of the categories of {y} differ between those of {x}.",
-}
+_FAR_FROM_ONE = 0.75  # a largest strength
 
 
-class Finding:
-    """The verdict at one level, with the strength and its interval at the matching one."""
+def finding(outcome: Outcome, alpha: float, *, doubts: bool = True) -> str:
+    pvalue, design = outcome.tails.pvalue[-1], outcome.options.design
+    x, y = abridge(outcome.sample.x.name), abridge(outcome.sample.y.name)
+    if pvalue > alpha:
+        return as_sentence(
+            design.preface, f"This test does not show that {x} and {y} are dependent"
+        )
+    sentences = [_reading(outcome, *each) for each in outcome.readings]
+    levels, form = outcome.readings[0]
+    few_rows = form not in TRENDS and outcome.sample.nobs < CLEAR_ROWS
+    if form in SHAPES and levels.n_codes > 2 and (few_rows or pvalue > CLEAR_PVALUE):
+        sentences.append("That form is uncertain: see plot().")
+    if doubts and (doubt := next((c.doubt for c in outcome.cautions if c.doubt), None)):
+        sentences.append(f"This may be false, as {doubt}.")
+    return " ".join(sentences)
+
+
+def _reading(outcome: Outcome, levels: Levels, form: str) -> str:
+    design, sentence = outcome.options.design, Sentence(levels)
+    weighted = f" (weighted by {abridge(design.weights_name)})" * levels.weighted
+    if form == "none":
+        return as_sentence(design.preface, sentence.claim(form))
+    if not design.preface:
+        return as_sentence("", sentence.whole() + weighted * bool(levels.contrast.quoted))
+    claim = sentence.claim(form if outcome.account.common else "varying")
+    if not (levels.contrast.quoted and levels.is_clear):
+        figures = "no clear link shows"
+    else:
+        figures = (sentence.figures() if form == levels.form else sentence.whole()) + weighted
+    return f"{as_sentence(design.preface, claim)} {as_sentence('Unadjusted', figures)}"
+
+
+class Verdict:
+    """The finding at one level, with the strength and its interval at the matching one."""
 
     def __init__(self, outcome: Outcome, alpha: float) -> None:
         self._outcome, self._alpha = outcome, alpha
-        self._margins = outcome.margins
         self._interval = outcome.conf_int(alpha)
         self._rejected = bool(outcome.tails.pvalue[-1] <= alpha)
         self._confidence = f"{100 - 100 * alpha:.12g}% interval"
@@ -77,19 +71,18 @@ class Finding:
             self._strength = self._span = "n/a"
 
     def paragraphs(self) -> list[str]:
-        finding = self._form()
-        if not math.isnan(self._outcome.strength):
-            finding += f" The strength is {self._strength} ({self._confidence} {self._span})."
-        tails = self._outcome.tails
-        pvalue = format_pvalue(tails.pvalue[-1], tails.log_pvalue[-1])
+        outcome, opening = self._outcome, [finding(self._outcome, self._alpha)]
+        if not math.isnan(outcome.strength):
+            strength = f"The strength is {self._strength} ({self._confidence} {self._span})"
+            if (largest := outcome.largest_strength()) < _FAR_FROM_ONE:
+                strength += f", where the ties of these columns allow at most {largest:.2f}"
+            opening.append(f"{strength}.")
         verdict = (
             f"Independence is {'' if self._rejected else 'not '}rejected at the "
             f"{format_level(self._alpha)} level "
-            f"({'combined ' if len(self._outcome.sets) > 1 else ''}p = {pvalue})."
+            f"({'combined ' * (len(outcome.sets) > 1)}{p_equals(outcome.tails.pvalue[-1])})."
         )
-        if self._rejected and not all(caution.errs_safely for caution in self._outcome.cautions):
-            verdict += " That may be false: see the notes."
-        return [finding, verdict, *self._within_clusters(), *self._outcome.account.warnings()]
+        return [*opening, verdict, *self._within_clusters(), *outcome.account.warnings()]
 
     def facts(self) -> list[tuple[str, str]]:
         outcome = self._outcome
@@ -106,23 +99,13 @@ class Finding:
         sample = self._outcome.sample
         if math.isnan(self._outcome.strength):
             return
-        if any(margin.unordered for margin in self._margins):
-            yield (
-                "Strength is 0 for independence, and 1 only where both columns split the rows "
-                "into the same groups. More categories tend to lower it."
-            )
-        else:
-            yield (
-                "Strength is 0 for independence and 1 for a perfect trend, and on a trend is near "
-                "the size of Kendall's tau. A perfect, even U has 0.5, and a circle 0.25."
-            )
         if self._rejected == (self._interval.low == 0):
             yield (
                 "The interval rests on set B alone and not on the test's p-value, so it can "
                 f"{'reach 0 although' if self._rejected else 'leave out 0 although'} "
                 f"independence is {'' if self._rejected else 'not '}rejected."
             )
-        varying = varying_rows(self._margins)
+        varying = varying_rows(self._outcome.margins)
         if sample.nobs < 2 * _FEWEST_VARYING:
             yield "With so few rows the interval is rough."
         elif min(varying) < _FEWEST_VARYING:
@@ -132,54 +115,19 @@ class Finding:
                 f"of {cite(name)}."
             )
 
-    def _form(self) -> str:
-        outcome = self._outcome
-        sentence = self._sentence(outcome.form, outcome.tails.pvalue[-1])
-        if self._rejected and not outcome.account.common:
-            sentence = (
-                "{y} depends on {x} in ways that differ between the strata: see by_stratum()."
-            )
-        return self._in_words(outcome.options.design.preface, sentence)
-
     def _within_clusters(self) -> Iterator[str]:
         """The finding within the clusters, where it is another than that over all the rows."""
-        if not (scores := self._outcome.account.within_clusters()):
+        outcome = self._outcome
+        if not (scores := outcome.account.within_clusters()):
             return
         if scores.status.item() == Status.NO_STRATUM and self._rejected:
             yield "That compares the clusters with each other: within them, one side does not vary."
-        pvalue, log = (float(field[0, -1]) for field in scores.tails[:2])
-        form, rejected = FORMS[scores.form.item()], pvalue <= self._alpha
-        alike = rejected == self._rejected and (not rejected or form == self._outcome.form)
+        pvalue, form = float(scores.tails.pvalue[0, -1]), FORMS[scores.form.item()]
+        rejected = pvalue <= self._alpha
+        alike = rejected == self._rejected and (not rejected or form == outcome.form)
         if scores.status.item() == Status.TESTED and not alike:
-            sentence = self._in_words("Within the clusters", self._sentence(form, pvalue))
-            strength = f"strength {scores.strength.item():.2f}, " if rejected else ""
-            yield f"{sentence[:-1]} ({strength}p = {format_pvalue(pvalue, log)})."
-
-    def _in_words(self, preface: str, sentence: str) -> str:
-        sample = self._outcome.sample
-        words = {"x": abridge(sample.x.name), "y": abridge(sample.y.name)}
-        words["x_low"], words["x_high"] = _extremes(sample.x)
-        words["y_low"], words["y_high"] = _extremes(sample.y)
-        if preface:
-            sentence = "{preface}, " + sentence[0].lower() + sentence[1:]
-        return sentence.format(preface=preface, **words)
-
-    def _sentence(self, form: str, pvalue: float) -> str:
-        sample = self._outcome.sample
-        if pvalue > self._alpha:
-            return "This test does not show that {x} and {y} are dependent."
-        if form == "groups":
-            return _OF_GROUPS[sample.unordered]
-        if form in ("other", "none"):
-            return _SENTENCES.get(form, _OTHER)
-        x, y = (margin.n_distinct == 2 for margin in self._margins)
-        sentence = _OF_TWO_VALUES.get((x, y), _SENTENCES).get(form, _OTHER)
-        few_rows = form not in TRENDS and sample.nobs < CLEAR_ROWS
-        if not (x and y) and (few_rows or pvalue > CLEAR_PVALUE):
-            return f"{sentence[:-1]}, though that form is uncertain: see plot()."
-        return sentence
-
-
-def _extremes(side: Side) -> list[str]:
-    ranks = side.ranks[side.landmark_rows]
-    return side.landmarks.display(np.array([ranks.argmin(), ranks.argmax()]))
+            claim = "This test does not show that they are dependent ("
+            if rejected:
+                claim = Sentence(Levels(outcome.sample, False, form, None)).claim(form)
+                claim += f" (strength {scores.strength.item():.2f}, "
+            yield as_sentence("Within the clusters", f"{claim}{p_equals(pvalue)})")

@@ -16,7 +16,8 @@ from patternind._summary.cells import (
     format_number,
     format_pvalue,
 )
-from patternind._summary.finding import Finding
+from patternind._summary.finding import Verdict
+from patternind._summary.notes import in_order, of_columns
 from patternind._summary.parts import Facts, Part, Prose, Table
 from patternind._summary.sets import describe_sets
 from patternind._summary.summary import Summary
@@ -31,7 +32,7 @@ _TIES = {"average": "averaged", "random": "broken at random"}
 
 def summarize(outcome: Outcome, alpha: float) -> Summary:
     """Describe the test in the order in which a reader asks: what was found, in what, and how."""
-    sample, finding, margins = outcome.sample, Finding(outcome, alpha), outcome.margins
+    sample, finding, margins = outcome.sample, Verdict(outcome, alpha), outcome.margins
     tied = any(m.n_tied for m, free in zip(margins, sample.unordered, strict=True) if not free)
     critical = outcome.null_curves().critical_values(alpha)
     parts: list[Part] = [
@@ -40,19 +41,22 @@ def summarize(outcome: Outcome, alpha: float) -> Summary:
         _hypotheses(outcome),
         _tests(outcome, critical, alpha),
     ]
-    notes = [*_data_notes(outcome, tied), *finding.notes()]
-    notes += [*_law_notes(outcome), *_set_notes(outcome)]
+    sides = sample.x.landmarks, sample.y.landmarks
+    urgent, minor = of_columns([*filter(None, (side.note for side in sides))])
+    for caution in outcome.cautions:
+        (urgent if caution.doubt else minor).append(caution.text)
+    urgent += [*outcome.options.design.remarks, *_data_notes(outcome, tied), *_set_notes(outcome)]
     if np.isinf(critical).any():
-        notes.append(f"With no critical value, a set cannot reach {format_level(alpha)} here.")
+        urgent.append(f"With no critical value, a set cannot reach {format_level(alpha)} here.")
+    minor += [*outcome.account.notes(), *outcome.options.design.notes(), *finding.notes()]
+    minor += _law_notes(outcome)
     able = [pattern_set for pattern_set in outcome.sets if pattern_set.consistent]
-    if len(able) > 1 and outcome.reference and outcome.is_plain:
+    fewest, most = sorted(margin.n_distinct for margin in margins)
+    if len(able) > 1 and most == 2:
+        minor.insert(0, "With two values on each side, the sets coincide: they are one test here.")
+    elif len(able) > 1 and fewest > 2 and outcome.reference and outcome.is_plain:
         parts.append(_efficiencies(able, outcome.reference))
-        notes.append(
-            "An efficiency of 2 means half the rows for the same power. These are local Bahadur "
-            "efficiencies: they hold for weak dependence without ties, and do not use your data."
-        )
-    notes = list(dict.fromkeys(notes))
-    return Summary("Pattern Test of Independence", [*parts, Prose(notes, numbered=True)])
+    return Summary("Pattern Test of Independence", [*parts, in_order(urgent, minor)])
 
 
 def one_line(outcome: Outcome) -> str:
@@ -62,15 +66,15 @@ def one_line(outcome: Outcome) -> str:
     gist = (
         f"{x} ~ {y}: sets={','.join(sets)} nobs={sample.nobs} "
         f"pvalue_combined={_combined(outcome)} strength={outcome.strength:.3f} form={outcome.form}"
-    )
+    ).replace("combined=< ", "combined<")
     return printable(f"{gist} ({' '.join(outcome.notes)})" if outcome.notes else gist)
 
 
 def _combined(outcome: Outcome) -> str:
-    return format_pvalue(outcome.tails.pvalue[-1], outcome.tails.log_pvalue[-1])
+    return format_pvalue(outcome.tails.pvalue[-1])
 
 
-def _data(outcome: Outcome, finding: Finding, margins: Sequence[Margin], tied: bool) -> Facts:
+def _data(outcome: Outcome, finding: Verdict, margins: Sequence[Margin], tied: bool) -> Facts:
     sample = outcome.sample
     distinct = [
         (f"{'Categories' if unordered else 'Distinct values'} of {side}", f"{margin.n_distinct:,}")
@@ -116,7 +120,7 @@ def _tests(outcome: Outcome, critical: np.ndarray, alpha: float) -> Table:
         f"{format_level(alpha)} crit. value": [
             "none" if text == "inf" else text for text in format_column(critical)
         ],
-        "p-value": list(map(format_pvalue, tails.pvalue, tails.log_pvalue)),
+        "p-value": list(map(format_pvalue, tails.pvalue)),
     }
     if not np.isnan(tails.standard_error).all():
         columns["MC std err"] = [format_number(value) for value in tails.standard_error]
@@ -137,12 +141,14 @@ def _efficiencies(sets: Sequence[PatternSet], reference: PatternSet) -> Table:
         [abridge(pattern_set.name), *(f"{value:.2f}" for value in values)]
         for pattern_set, *values in zip(sets, *columns.values(), strict=True)
     ]
-    title = f"Efficiency relative to {abridge(reference.name)}, by kind of dependence"
+    title = (
+        f"Efficiency relative to {abridge(reference.name)}, in theory and not from your data: "
+        "2 means half the rows"
+    )
     return Table(["set", *columns], rows, title)
 
 
 def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
-    yield from (*outcome.notes, *outcome.options.design.notes(), *outcome.account.notes())
     sides = outcome.sample.x, outcome.sample.y
     for side, margin in zip(sides, outcome.margins, strict=True):
         one_odd_row = margin.largest == margin.nobs - 1
@@ -154,11 +160,8 @@ def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
             yield note
     if tied and outcome.options.ties == "random":
         yield "Ties were broken once, at random: another rng gives another result."
-    elif tied:
-        note = "Each statistic is its mean over all the ways of breaking the ties."
-        if any(pattern_set.two_sided for pattern_set in outcome.sets):
-            note += " For 'kendall' that is tau-a, whereas SciPy and pandas give tau-b."
-        yield note
+    elif tied and any(pattern_set.two_sided for pattern_set in outcome.sets):
+        yield "With ties, 'kendall' is tau-a, whereas SciPy and pandas give tau-b."
 
 
 def _law_notes(outcome: Outcome) -> Iterator[str]:
@@ -174,8 +177,6 @@ def _law_notes(outcome: Outcome) -> Iterator[str]:
             span = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
             note += f" Permutations drawn: {span}."
         yield note
-    if len(codes) > 1:
-        yield "The combined p-value is the smallest, corrected for trying several sets."
 
 
 def _set_notes(outcome: Outcome) -> Iterator[str]:

@@ -38,6 +38,8 @@ class Prose:
 
     paragraphs: Sequence[str]
     numbered: bool = False
+    minor: int = 0
+    """So many of the last call for no action, and are collapsed where the format can do that."""
 
     def marked(self) -> list[tuple[str, str]]:
         """Each paragraph, after its number if it has one."""

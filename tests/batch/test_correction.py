@@ -81,17 +81,3 @@ def test_a_short_default_run_is_silent_and_imports_nothing_slow():
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
-
-
-@pytest.mark.parametrize("method", [m for m in METHODS if m != "lfdr"])
-def test_the_logs_go_on_where_adjusted_pvalues_underflow(method):
-    cluster, rest = np.array([0, 0.1, 0.15, 3]), np.log([1e-9, 0.01, 0.3, 0.9])
-    # The same gaps among neighbours, once in range and once far out of it.
-    near, far = (
-        np.concatenate([*(cluster - depth for depth in depths), rest, [np.nan]])
-        for depths in ((300, 200, 100), (9000, 800, 710))
-    )
-    correction = read_correction(method, 0.05)
-    expected = np.log(correction.apply(np.exp(near))[0]) + far - near
-    found = correction.logs(far, correction.apply(np.exp(far))[0], np.arange(len(far)))
-    assert_allclose(found, expected, rtol=1e-12)

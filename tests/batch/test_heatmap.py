@@ -45,7 +45,7 @@ def test_few_columns_show_the_matrix_with_every_name_and_number(ax, value, name)
 
 def test_grey_means_not_rejected(ax):
     result = pairwise_test(mixed(), alpha=0.3)
-    image = result.plot(ax=ax).images[0]
+    image = result.plot("pvalue_adj", ax=ax).images[0]
     coloured = np.ptp(image.to_rgba(image.get_array())[..., :3], axis=-1) > 0
     assert_array_equal(coloured, result.matrix("reject"))
 
@@ -54,7 +54,7 @@ def test_grey_means_not_rejected(ax):
 def test_a_lone_pair_among_five_hundred_columns_is_visible_and_named(ax, reorder):
     data = noise(40, 500)
     data["c401"] = data["c77"]
-    pairwise_test(data, sets="B", alpha=1e-4).plot(ax=ax, reorder=reorder)
+    pairwise_test(data, sets="B", alpha=1e-4).plot("pvalue_adj", ax=ax, reorder=reorder)
     assert_labels_apart(ax)
     assert names(ax.xaxis) == names(ax.yaxis) == ["c77", "c401"]
     row, column = (77, 401) if reorder is False else (0, 1)
@@ -69,7 +69,7 @@ def test_reordering_gathers_groups(ax):
     for i in range(3, 12):
         data[f"c{i}"] = data[f"c{i % 3}"] + 0.2 * data[f"c{i}"]
     result = pairwise_test(data, sets="B")
-    order = names(result.plot(ax=ax, reorder=True).xaxis)
+    order = names(result.plot("pvalue_adj", ax=ax, reorder=True).xaxis)
     assert np.count_nonzero(np.diff([int(name[1:]) % 3 for name in order])) == 2
     assert_array_equal(
         ax.images[0].get_array().filled(np.nan), result.matrix("pvalue_adj").loc[order, order]
@@ -78,7 +78,7 @@ def test_reordering_gathers_groups(ax):
 
 def test_one_against_many_puts_the_strongest_first(ax):
     data = noise(40, 300).assign(y=lambda d: d["c200"] ** 2)
-    pairwise_test(data, "y ~ .", "B").plot(ax=ax)
+    pairwise_test(data, "y ~ .", "B").plot("pvalue_adj", ax=ax)
     assert (names(ax.yaxis), names(ax.xaxis)[0]) == (["y"], "c200")
     assert_labels_apart(ax)
 
@@ -92,16 +92,16 @@ def test_nothing_tested_and_names_that_look_like_mathematics(ax, value):
 
 
 def test_bad_value():
-    with pytest.raises(ValueError, match="value must be one of pvalue_adj"):
+    with pytest.raises(ValueError, match="value must be one of ranking, pvalue_adj"):
         pairwise_test(mixed()).plot("nobs")
 
 
 def test_the_colour_bar_has_the_colour_of_each_class(ax):
     data = noise(400, 3).assign(twin=lambda d: d["c0"])
-    image = pairwise_test(data, sets="B").plot(ax=ax).images[0]
+    image = pairwise_test(data, sets="B").plot("pvalue_adj", ax=ax).images[0]
     ax.figure.canvas.draw()
     pixels, bar = np.asarray(ax.figure.canvas.buffer_rgba())[::-1], ax.figure.axes[1]
-    inside = [1e-120, 1e-70, 1e-30, 1e-15, 1e-7, 1e-4, 0.01, 0.5]
+    inside = [1e-70, 1e-25, 1e-15, 1e-7, 1e-4, 0.01, 0.5]
     assert len(bar.get_yticks()) == len(inside) + 1
     for position, pvalue in enumerate(inside):
         x, y = bar.transData.transform((0.5, position + 0.5)).astype(int)
@@ -131,7 +131,7 @@ def test_partners_side_by_side_are_all_named_and_joined_to_their_cells(ax, reord
     linked = [3, 4, 5, 6, 149, 150]
     for i in linked[::2]:
         data[f"c{i + 1}"] = data[f"c{i}"]
-    pairwise_test(data, sets="B", alpha=1e-3).plot(ax=ax, reorder=reorder)
+    pairwise_test(data, sets="B", alpha=1e-3).plot("pvalue_adj", ax=ax, reorder=reorder)
     assert sorted(names(ax.xaxis)) == sorted(names(ax.yaxis)) == sorted(f"c{i}" for i in linked)
     assert_labels_apart(ax)
     leaders = [(line.xy1[1], line.xy2[1]) for line in ax.patches[:6]]
@@ -144,12 +144,12 @@ def test_partners_side_by_side_are_all_named_and_joined_to_their_cells(ax, reord
 def test_merged_cells_without_a_test_are_explained(ax):
     with pytest.warns(UserWarning, match="could not be tested"):
         result = pairwise_test(noise(30, 151).assign(c0=1, c1=1, c2=1), sets="B")
-    assert "white: not tested; a cell shows" in result.plot(ax=ax).get_title()
+    assert "white: not tested; a cell shows" in result.plot("pvalue_adj", ax=ax).get_title()
 
 
 @pytest.mark.parametrize(
     ("value", "twin", "top"),
-    [("coefficient", "c3", 0.25), ("coefficient", "c0", 1), ("strength", "c3", 0.5)],
+    [("coefficient", "c3", 0.25), ("coefficient", "c0", 1)],
 )
 def test_a_size_without_a_sign_darkens_from_0_and_noise_stays_pale(ax, value, twin, top):
     data = noise(200, 4).assign(c3=lambda d: -d[twin])
@@ -169,3 +169,12 @@ def test_axes_in_first_place_are_pointed_to_the_keyword(ax):
     for result in (batch, batch["base", "bowl"]):
         with pytest.raises(TypeError, match="ax=ax"):
             result.plot(ax)
+
+
+def test_the_default_shows_the_direction_and_the_strength_of_what_is_rejected(ax):
+    data = noise(200, 5).assign(c1=lambda d: d.c0 + d.c1, c2=lambda d: -d.c0, c3=lambda d: d.c0**2)
+    result = pairwise_test(data, "~ c0 + c1 + c2 + c4")
+    _, rising, falling, other = (image.get_array() for image in result.plot(ax=ax).images)
+    strength = result.matrix("strength").to_numpy()
+    assert (rising[0, 1], falling[0, 2]) == (strength[0, 1], strength[0, 2])
+    assert (rising.count(), falling.count(), other.count()) == (2, 4, 0)

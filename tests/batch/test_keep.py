@@ -158,10 +158,10 @@ def test_the_matrix_does_not_pass_off_a_dropped_pair():
 def test_the_plot_says_what_its_gaps_are(monkeypatch):
     pyplot = pytest.importorskip("matplotlib.pyplot")
     kept = pairwise_test(related(), keep=200)
-    assert "200 kept; white: not kept" in kept.plot().get_title()
+    assert "200 kept; white: not kept" in kept.plot("pvalue_adj").get_title()
     assert "grey: not kept" in kept.plot("strength").get_title()
     monkeypatch.setattr(heatmap, "_MOST_COLUMNS", 10)
-    ax = kept.plot()
+    ax = kept.plot("pvalue_adj")
     assert "white: not among the first" in ax.get_title()
     assert len(ax.images[0].get_array()) in (9, 10)
     pyplot.close("all")

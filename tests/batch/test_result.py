@@ -41,8 +41,8 @@ def test_order_where_pvalues_cannot_tell_pairs_apart(options):
     assert table["pvalue"].min() == (0.05 if options else 0.0)
     assert [y for _, y in pair_names(result)] == ["c2", "c3", "c1"]
     lines = [line.split() for line in result.summary().as_text().splitlines()]
-    listed = [line for line in lines if line[:1] == ["c0"]]
-    assert [line[1] for line in listed] == ["c2", "c3", "c1"]
+    listed = [line for line in lines if line[1:2] == ["c0"] and line[0] != "-"]
+    assert [line[0] for line in listed] == ["c2", "c3", "c1"]
     assert not any(cell.startswith("0.000") for line in listed for cell in line)
 
 

@@ -1,12 +1,13 @@
-import math
 import re
 
 import numpy as np
 import pytest
+from scipy.stats import spearmanr
 
 from patternind import pairwise_test
 from tests.batch.frames import mixed, noise, untidy
 from tests.effect.pairs import every_kind
+from tests.public import public
 
 
 def words(summary):
@@ -50,9 +51,9 @@ def test_says_when_permutations_are_too_few_for_the_correction():
 def test_notes_on_columns_are_given_and_stay_few():
     result = pairwise_test(noise(20, 12).astype(str), sets="B")
     text = words(result.summary(top=0))
-    assert "'c4'" in text
-    assert "'c5'" not in text
-    assert "7 more columns" in text
+    assert "'c2'" in text
+    assert "'c3'" not in text
+    assert "9 more columns" in text
 
 
 def test_names_stay_text():
@@ -88,16 +89,30 @@ def test_a_term_that_fills_gaps_is_noted():
         assert "a value in 3 rows where 'y' is missing" in " ".join(str(summary).split())
 
 
-def test_it_counts_the_rejected_pairs_that_are_no_trend():
-    result = pairwise_test(every_kind(), "base ~ .")
-    text = words(result.summary(top=0))
-    assert "rejected for 4 of 5 pairs" in text
-    assert "In 2 of them the main form is not a trend" in text
-    assert "u (1), groups (1)." in text
-    assert "u: it falls and then rises" in words(result.summary())
-    trends = pairwise_test(every_kind(), "base ~ item + flag + noise")
-    assert "In each of them the main form is a trend." in words(trends.summary())
-    assert "of them" not in words(pairwise_test(every_kind(), "base ~ noise").summary())
+def test_it_counts_only_the_pairs_that_spearmans_test_would_miss():
+    x = np.linspace(-1, 1, 300)
+    data = noise(300, 4) / 20 + np.transpose([x, x**2, (x + 0.4) ** 2, x])
+    result = pairwise_test(data.sample(frac=1, random_state=0), "c0 ~ .")
+    assert list(result.matrix("form").iloc[0]) == ["u", "u", "rising"]
+    assert [spearmanr(data["c0"], data[c]).pvalue > 0.05 for c in ("c1", "c2")] == [True, False]
+    assert "Spearman's correlation would miss 1 of them" in words(result.summary())
+    assert "of them" not in words(pairwise_test(every_kind(), "base ~ item + flag").summary())
+
+
+def test_a_mixed_table_fits_on_a_page_with_its_notes_folded():
+    summary = pairwise_test(public("modeldata", "attrition"), "Attrition ~ .").summary()
+    assert len(str(summary).splitlines()) <= 50
+    assert "and 8 more are categories without an order" in words(summary)
+    assert "[3]" not in words(summary)
+    assert "<details>" in summary.as_html()
+
+
+def test_notes_that_call_for_action_come_first_and_stay_open():
+    data = every_kind().assign(same=1, noisy=lambda d: (d["base"] + 0.1).round(1) - d["item"] / 10)
+    with pytest.warns(UserWarning):
+        shown, collapsed = pairwise_test(data).summary().as_html().split("<details>")
+    assert "[1] Not tested" in shown
+    assert "taken without an order" in collapsed
 
 
 def test_a_pair_that_the_correction_does_not_reject_shows_no_form():
@@ -106,9 +121,6 @@ def test_a_pair_that_the_correction_does_not_reject_shows_no_form():
     assert not re.search("rising|falling|of them", words(result.summary(top=None)))
 
 
-def test_an_adjusted_pvalue_that_underflows_is_printed_like_the_plain_one():
+def test_a_tiny_pvalue_is_a_bound():
     data = noise(3000, 3).assign(twin=lambda d: d["c0"] + d["c1"] / 100)
-    text = words(pairwise_test(data, sets="B").summary(top=1))
-    (plain, exponent), (adjusted, shifted) = re.findall(r"(\d\.\d\d)e(-\d{3,})", text)
-    ratio = float(adjusted) / float(plain) * 10 ** (int(shifted) - int(exponent))
-    assert ratio == pytest.approx(math.comb(4, 2), rel=0.01)
+    assert "3,000 < 1e-30 < 1e-30 yes" in words(pairwise_test(data, sets="B").summary(top=1))

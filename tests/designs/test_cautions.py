@@ -54,18 +54,18 @@ def test_an_interaction_that_the_fit_misses_is_named():
 @pytest.mark.parametrize("case", [design_cases.series_beside_noise, design_cases.visits])
 def test_neighbouring_rows_are_noticed_beside_a_fit(case):
     found = case(np.random.default_rng(0))
-    assert "neighbouring rows" in repr(pattern_test(found.frame, found.formula))
-    assert "neighbouring rows" in text(pairwise_test(found.frame, found.formula))
+    assert "time=False says so" in repr(pattern_test(found.frame, found.formula))
+    assert "time=False says so" in text(pairwise_test(found.frame, found.formula))
     for options in (found.options, {"time": False}):
-        assert "neighbouring" not in repr(pattern_test(found.frame, found.formula, **options))
+        assert "time=" not in repr(pattern_test(found.frame, found.formula, **options))
 
 
 @pytest.mark.parametrize("size", [2, 3, 12])
 def test_rows_that_are_only_sorted_by_what_is_held_fixed_are_not(size):
     ids = np.arange(3000) // size
     x, y = np.random.default_rng(0).normal(size=(2, 3000)) + np.sin(ids / 40) + ids % 3
-    assert "neighbouring" in repr(pattern_test({"x": x, "y": y}, "x ~ y"))
-    assert "neighbouring" not in repr(pattern_test({"x": x, "y": y, "id": ids}, "x ~ y | C(id)"))
+    assert "time=" in repr(pattern_test({"x": x, "y": y}, "x ~ y"))
+    assert "time=" not in repr(pattern_test({"x": x, "y": y, "id": ids}, "x ~ y | C(id)"))
 
 
 def test_time_false_silences_the_warning():

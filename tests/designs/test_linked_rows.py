@@ -135,7 +135,7 @@ def test_the_result(data, design):
     with pytest.raises(ValueError, match=f"independent rows.* has {next(iter(design))}="):
         result.efficiency()
     screen = pickle.loads(pickle.dumps(pairwise_test(data, "x ~ y + kind", **design)))
-    assert f"Method '{result.method}' (2 pairs)" in screen.summary().as_text()
+    assert f"Method,{result.method}" in screen.summary().as_csv()
     assert screen["x", "y"].pvalue["B"] == result.pvalue["B"]
 
 

@@ -9,6 +9,7 @@ from patternind import pairwise_test, pattern_test
 from patternind._designs.diagnostics import resembles_neighbours
 from patternind._sample.ranks import rank
 from scripts.linked_cases import autoregression, clustered, cut, garch, with_gaps
+from tests.public import public
 
 DATES = pd.date_range("2020-01-01", periods=600)
 STEPS = np.arange(600)
@@ -36,7 +37,6 @@ def note(data, formula="x ~ y", **options):
 def test_dependent_neighbours_get_a_note(make):
     data = frame(make)
     assert "time=" in note(data) and "groups=" in note(data)
-    assert "see the notes" in " ".join(str(pattern_test(data, "x ~ x").summary()).split())
     assert "time=" not in note(data.sample(frac=1, random_state=0))
     assert "time=" not in note(data.assign(y=data["y"].sample(frac=1, random_state=0).to_numpy()))
 
@@ -71,6 +71,42 @@ def test_a_sorted_table_gets_no_warning_and_the_same_numbers(by):
         *(pattern_test(d, "x ~ y").pvalue for d in (data, ordered)), check_exact=True
     )
     assert ("only sorted" in note(ordered)) == (by == "z")
+
+
+@pytest.mark.parametrize(
+    ("source", "argument"),
+    [
+        (("plm", "Grunfeld"), 'groups="firm"'),
+        (("lme4", "sleepstudy"), 'groups="Subject"'),
+        (("datasets", "Orange"), 'groups="Tree"'),
+        (("ggplot2", "economics"), 'time="date"'),
+        (("datasets", "EuStockMarkets"), "time=True"),
+    ],
+)
+def test_a_doubt_names_an_argument_that_ends_it(source, argument):
+    data = public(*source)
+    screen = pairwise_test(data)
+    assert f"pass {argument}." in screen.summary().as_csv().replace('""', '"').splitlines()[2]
+    doubted = screen.findings(None).query("finding.str.contains('may be false')")
+    for x, y in doubted[["x", "y"]].to_numpy():
+        assert pattern_test(data, f"{x} ~ {y}").finding.endswith(f"pass {argument}.")
+    for options in (eval(f"dict({argument})"), {"time": False}):
+        assert f"pass {argument}" not in str(pairwise_test(data, **options).summary())
+
+
+def test_a_panel_is_found_in_any_order_and_in_the_index():
+    data = public("plm", "Grunfeld").sample(frac=1, random_state=0)
+    for table in (data, data.set_index(["firm", "year"])):
+        assert 'groups="firm"' in pattern_test(table, "inv ~ value").finding
+
+
+@pytest.mark.parametrize(
+    "source", [("datasets", "iris"), ("palmerpenguins", "penguins"), ("ggplot2", "diamonds")]
+)
+def test_a_table_that_is_only_sorted_gets_a_footnote(source):
+    opening, notes = pairwise_test(public(*source)).summary().as_html().split("<details>")
+    assert "may be false" not in opening
+    assert "harmless if the table is only sorted" in notes
 
 
 def test_the_copies_of_a_counted_row_are_no_neighbours():

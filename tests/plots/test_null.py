@@ -42,7 +42,7 @@ def test_a_far_statistic_gets_an_arrow_and_leaves_the_law_in_sight():
     res = pattern_test({"x": range(500), "y": range(500)}, "x ~ y", "B")
     ax = res.plot("null")
     assert ax.get_xlim()[1] < 4 * res.critical_values()["B"]
-    assert ax.texts[0].get_text().startswith("observed 0.667, p = ")
+    assert ax.texts[0].get_text().startswith("observed 0.667, p < 1e-30")
 
 
 def test_a_sample_too_small_to_reject_has_no_region():

@@ -112,8 +112,8 @@ def test_a_result_is_cut_loose_from_the_data():
     assert alive() is None
 
 
-def test_a_result_takes_eight_bytes_a_row():
-    assert len(pickle.dumps(pattern_test(sample(50_000), "x ~ y", "B"))) < 8 * 50_000 + 20_000
+def test_a_result_holds_its_values_and_ranks_once():
+    assert len(pickle.dumps(pattern_test(sample(50_000), "x ~ y", "B"))) < 24 * 50_000 + 20_000
 
 
 def test_changing_what_a_result_returns_does_not_change_it(res):

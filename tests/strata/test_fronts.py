@@ -148,7 +148,7 @@ def test_the_verdict_is_qualified_where_it_could_mislead():
     code = np.arange(200) // 2
     x, y = np.random.default_rng(0).normal(size=(2, 200)) + 3 * np.sin(code**2)
     words = text(pattern_test({"x": x, "y": y, "code": code}, "x ~ y | code"))
-    assert "That may be false" in words
+    assert "This may be false" in words
     assert "write C(code)" in words
     flags = {"x": [0, 1] * 100, "y": [0, 1] * 10 + [0] * 180, "code": code}
     assert "Only 20 of the 200 rows can inform" in text(pattern_test(flags, "x ~ y | C(code)"))

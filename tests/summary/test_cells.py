@@ -6,25 +6,21 @@ from patternind._quoting import printable
 from patternind._summary import format_number, format_pvalue
 from patternind._summary.cells import format_column
 
-LN10 = math.log(10)
-
 
 @pytest.mark.parametrize(
-    ("pvalue", "log_pvalue", "expected"),
+    ("pvalue", "expected"),
     [
-        (1.0, 0.0, "1.0000"),
-        (0.001, -3 * LN10, "0.0010"),
-        (0.0004, math.log(0.0004), "4.00e-04"),
-        (1e-300, -300 * LN10, "1.00e-300"),
-        (5e-324, math.log(3.7) - 324 * LN10, "3.70e-324"),
-        (0.0, math.log(2.5) - 12_345_678 * LN10, "2.50e-12345678"),
-        (0.0, math.log(9.999) - 400 * LN10, "1.00e-399"),
-        (0.0, -math.inf, "<1e-307"),
-        (math.nan, math.nan, "n/a"),
+        (1.0, "1.0000"),
+        (0.001, "0.0010"),
+        (0.0004, "4.00e-04"),
+        (1e-30, "1.00e-30"),
+        (9e-31, "< 1e-30"),
+        (0.0, "< 1e-30"),
+        (math.nan, "n/a"),
     ],
 )
-def test_pvalues(pvalue, log_pvalue, expected):
-    assert format_pvalue(pvalue, log_pvalue) == expected
+def test_pvalues(pvalue, expected):
+    assert format_pvalue(pvalue) == expected
 
 
 @pytest.mark.parametrize(

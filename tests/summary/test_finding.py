@@ -22,27 +22,20 @@ def lead(x, y, alpha=0.05, **options):
 @pytest.mark.parametrize(
     ("x", "y", "sentence"),
     [
-        (X, X, "b rises with a."),
-        (X, -X, "b falls as a rises."),
-        (X, X**2, "b falls and then rises with a."),
-        (X, -(X**2), "b rises and then falls with a."),
-        (X, SIGN * (X + 1), "The spread of b widens as a rises."),
-        (X, SIGN * (X - 1), "The spread of b narrows as a rises."),
-        (X, SIGN * X, "The spread of b is narrowest at middle values of a, as in a cross."),
-        (np.cos(TURN), np.sin(TURN), "The spread of b is widest at middle values of a, as in"),
+        (X, X, "b rises with a: its median is"),
+        (X, -X, "b falls as a rises:"),
+        (X, X**2, "b falls and then rises with a:"),
+        (X, -(X**2), "b rises and then falls with a:"),
+        (X, SIGN * (X + 1), "The spread of b widens as a rises: its middle half"),
+        (X, SIGN * X, "The spread of b is narrowest at middle values of a:"),
+        (np.cos(TURN), np.sin(TURN), "The spread of b is widest at middle values of a:"),
         (X, np.sin(3 * TURN), "b depends on a, but not as one trend"),
-        (LATE, X, "b tends to be higher where a is yes than where it is no."),
-        (X > 0, -X, "b tends to be lower where a is True than where it is False."),
-        (LATE, SIGN * (X + 1), "b is more spread out where a is yes than where it is no."),
-        (LATE, SIGN * (X - 1), "b is less spread out where a is yes than where it is no."),
-        (X, LATE, "b is more often yes as a rises."),
-        (-X, LATE, "b is less often yes as a rises."),
-        (X, abs(X) > 0.5, "b is less often True at middle values of a than at either end."),
-        (X, abs(X) < 0.5, "b is more often True at middle values of a than at either end."),
-        (X > 0.2, LATE, "b is more often yes where a is True than where it is False."),
-        (X < 0.2, LATE, "b is less often yes where a is True than where it is False."),
+        (LATE, X, "b tends to be higher where a is yes (median 0.5"),
+        (X, LATE, "a tends to be higher where b is yes (median 0.5"),
+        (X > 0, -X, "b tends to be lower where a is True (median -0.5"),
+        (X, abs(X) > 0.5, "b is least often True at middle values of a: it is True for 100%"),
+        (X > 0.5, LATE, "a is True for 50% of rows where b is yes, and 0% where it is no. b is"),
         (X, SIGN, "This test does not show that a and b are dependent."),
-        (X[::10], X[::10] ** 2, "b falls and then rises with a, though that form is uncertain"),
     ],
 )
 def test_the_first_sentence_names_the_columns_and_the_form(x, y, sentence):
@@ -60,7 +53,7 @@ def test_the_sentence_follows_the_level():
         for low, high in ((0.05, 0.2), (0.001, 0.05))
     )
     assert lead(x, weak * x + noise, 0.2).startswith("b may depend on a, but")
-    assert "though that form is uncertain" in lead(x, slight * x + noise)
+    assert "That form is uncertain" in lead(x, slight * x + noise)
     assert lead(x, slight * x + noise, 0.001).startswith("This test does not show")
 
 
@@ -72,16 +65,17 @@ def test_the_numbers_beside_it(options):
     low, high = res.conf_int(0.1)
     span = f"{low:.2f} to {high:.2f}"
     tau = kendalltau(data["age"], data["income"], nan_policy="omit").statistic
-    first = f"income rises and then falls with age. The strength is {res.strength:.2f} "
     rows = rows_of(res.summary(0.1))
-    assert rows[1] == [f"{first}(90% interval {span})."]
+    assert rows[1] == [res.finding]
+    assert rows[2][0].startswith(f"The strength is {res.strength:.2f} (90% interval {span}).")
     assert ["90% interval", span] in rows
     assert float(dict(row for row in rows if len(row) == 2)["Kendall's tau-b"]) == round(tau, 3)
 
 
 def test_a_narrow_interval_gets_the_digits_that_it_needs():
     x, noise = np.random.default_rng(0).normal(size=(2, 200_000))
-    low, high = re.search(r"interval (\S+) to (\S+)\)", lead(x, x + noise, sets="B")).groups()
+    summary = pattern_test({"a": x, "b": x + noise}, "a ~ b", "B").summary()
+    low, high = re.search(r"interval (\S+) to (\S+)\)", words(summary)).groups()
     assert len(low) == 5
     assert float(low) < float(high)
 
@@ -89,9 +83,9 @@ def test_a_narrow_interval_gets_the_digits_that_it_needs():
 @pytest.mark.parametrize(
     ("formula", "sentence"),
     [
-        ("site ~ base", "The distribution of base differs between the categories of site."),
-        ("base ~ site", "The distribution of base differs between the categories of site."),
-        ("site ~ C(item)", "The shares of the categories of C(item) differ between those of site."),
+        ("site ~ base", "By site, base is highest for"),
+        ("base ~ site", "By site, base is highest for"),
+        ("site ~ C(item)", "of rows where C(item) is"),
     ],
 )
 def test_categories_get_no_direction_and_no_theory_of_ordered_columns(formula, sentence):
@@ -108,7 +102,7 @@ def test_categories_get_no_direction_and_no_theory_of_ordered_columns(formula, s
 
 def test_no_set_is_said_to_suit_the_data():
     text = words(pattern_test(engel.load_pandas().data, "income ~ foodexp").summary())
-    assert "foodexp rises with income." in text
+    assert "foodexp rises with income:" in text
     assert not re.search("favour|slope|coefficient", text)
 
 

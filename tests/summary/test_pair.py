@@ -1,7 +1,6 @@
 import csv
 import io
 import math
-import re
 
 import numpy as np
 import pytest
@@ -65,7 +64,7 @@ def test_the_efficiencies_are_headed_in_words_and_state_their_limits():
         "opt_c",
     ]
     assert rows[start + 2] == ["D", *(f"{efficiency(kind, 'D').item():.2f}" for kind in kinds)]
-    assert "hold for weak dependence without ties, and do not use your data" in words(summary)
+    assert "in theory and not from your data" in words(summary)
     assert "kendall (suits trends only), B (trends), D (changing spread)." in words(summary)
 
 
@@ -82,12 +81,28 @@ def test_the_verdict_rests_on_the_combined_pvalue():
     assert "Independence is not rejected" in words(res.summary(between))
 
 
-def test_a_pvalue_that_underflows_is_printed_from_its_logarithm():
+def test_a_tiny_pvalue_is_a_bound_and_the_frame_keeps_its_logarithm():
     res = pattern_test({"x": range(5000), "y": range(5000)}, "x ~ y", "B")
-    mantissa, exponent = re.search(r"p = (\d\.\d\d)e(-\d+)", words(res.summary())).groups()
-    shown = math.log(float(mantissa)) + int(exponent) * math.log(10)
-    assert res.pvalue["B"] == 0
-    assert shown == pytest.approx(res.log_pvalue["B"], abs=0.01)
+    assert "(p < 1e-30)" in words(res.summary())
+    assert -np.inf < res.summary_frame()["log_pvalue"].item() < -1000
+
+
+def test_two_flags_have_one_test_and_no_efficiencies():
+    x, y = np.random.default_rng(0).random((2, 200)) < 0.4
+    text = words(pattern_test({"x": x, "y": x | y}, "x ~ y").summary())
+    assert "the sets coincide" in text
+    assert "fficien" not in text
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1])
+def test_the_largest_strength_is_that_of_a_perfect_relation(share):
+    x, noise = np.random.default_rng(0).normal(size=(2, 2000))
+    perfect, weak = (
+        pattern_test({"x": x, "y": v > np.quantile(v, 1 - share)}, "x ~ y") for v in (x, x + noise)
+    )
+    for res in (perfect, weak):
+        assert f"allow at most {perfect.strength:.2f}" in words(res.summary())
+    assert "at most" not in words(pattern_test({"x": x, "y": x > 0}, "x ~ y").summary())
 
 
 def test_permutations_come_with_their_uncertainty():

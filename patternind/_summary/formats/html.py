@@ -49,7 +49,15 @@ def _facts(facts: Facts) -> list[str]:
 
 def _prose(prose: Prose) -> list[str]:
     style = "font-size:90%;margin:0 0 .3em" if prose.numbered else "margin:0 0 1em"
-    return [_element("p", mark + text, f"text-align:left;{style}") for mark, text in prose.marked()]
+    lines = [
+        _element("p", mark + text, f"text-align:left;{style}") for mark, text in prose.marked()
+    ]
+    if not prose.minor:
+        return lines
+    shown = len(lines) - prose.minor
+    label = f"{prose.minor} {'more ' * bool(shown)}note{'s' * (prose.minor > 1)}"
+    handle = _element("summary", label, "font-size:90%;cursor:pointer;display:list-item")
+    return [*lines[:shown], "<details>", handle, *lines[shown:], "</details>"]
 
 
 def _row(cells: Iterable[str], tags: Iterable[str], sides: Iterable[str]) -> str:

@@ -20,7 +20,7 @@ def render(title: str, parts: Sequence[Part]) -> str:
         elif isinstance(part, Facts):
             lines += [*_facts(part, width), ("-" if isinstance(following, Facts) else "=") * width]
         else:
-            lines += ["", "Notes:"] if part.numbered else []
+            lines += ["", "Notes:"] if part.numbered and part.paragraphs else []
             for mark, paragraph in part.marked():
                 lines += _wrap(mark, paragraph, width)
             lines += [] if isinstance(following, Prose | None) else ["=" * width]

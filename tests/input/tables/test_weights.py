@@ -55,7 +55,9 @@ def test_a_screen_with_other_options(options):
     expected = pairwise_test(REPEATED, **options)
     table, repeated = (res.summary_frame().astype({"note": str}) for res in (found, expected))
     # Rows that are really repeated resemble their neighbours, which a note says.
-    repeated["note"] = repeated["note"].str.replace(r" ?Both columns depend.*", "", regex=True)
+    repeated["note"] = repeated["note"].str.replace(
+        r" ?(Both columns depend|Neighbouring rows).*", "", regex=True
+    )
     assert_frame_equal(table, repeated)
     x, y = found.summary_frame().loc[0, ["x", "y"]]
     assert found[x, y].pvalue.equals(expected[x, y].pvalue)
