@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._batch.correction import Correction
+from patternind._batch.direct import outcome_under
 from patternind._batch.keeping.bins import as_crowd, count_bins
 from patternind._batch.keeping.keepers import REJECTED, Held, Keep
 from patternind._batch.pairs import Grid, Pairs
 from patternind._batch.tally import Tally, faults_of, marks_of
 from patternind._design import Caution
+from patternind._designs.links import Links
 from patternind._effect.form import FORMS
 from patternind._machine.threads import map_threads, thread_count
 from patternind._options import Options
@@ -122,7 +124,7 @@ class Findings:
         """By tested pair: the ways in which neither column suits the design."""
         if not self.tally.faults:
             return np.zeros(len(self.pairs), np.int64)
-        return faults_of(marks_of(self.columns), *self.pairs.terms(slice(None)), self.scores.status)
+        return faults_of(marks_of(self.columns), *self.pairs.terms(slice(None)), self.scores)
 
     def cautions(self) -> list[tuple[Caution, int]]:
         """Each with the number of all the pairs that have it."""
@@ -142,7 +144,12 @@ class Findings:
 
     def outcome(self, x: int, y: int) -> Outcome:
         """The test of two terms on their own."""
-        found = Outcome.of(self.columns[x].as_column(), self.columns[y].as_column(), self.options)
+        sides, links = [self.columns[term].as_column() for term in (x, y)], self.options.design
+        if isinstance(links, Links):
+            sides = [self.columns[term].as_read() for term in (x, y)]
+            found = outcome_under(links.between(x, y), *sides, self.options)
+        else:
+            found = Outcome.of(*sides, self.options)
         if self.turned is None:
             return found
         return replace(found, turned=x in (self.grid.left if self.turned else self.grid.right))

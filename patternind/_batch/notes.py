@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from patternind._batch.findings import Findings
 from patternind._batch.tally import causes_of, marks_of
+from patternind._designs.design import joined
+from patternind._designs.links import Links
 from patternind._quoting import cite
 from patternind._sample.needs import Needs, Status
 from patternind._types import Indices
@@ -33,11 +35,18 @@ def notes(findings: Findings) -> tuple[_Codes, list[str]]:
     if any(column.note for column in findings.columns):
         tested = np.flatnonzero(codes == 0)
         codes[tested] = _how_read(findings, tested, texts)
-    faults = findings.faults
-    for bit in sorted(findings.tally.faults):
-        kinds, which = np.unique(codes[both := (faults >> bit & 1) > 0], return_inverse=True)
-        known, caution = list(texts), findings.options.design.cautions[bit].text
-        codes[both] = _encode([f"{known[kind]} {caution}".strip() for kind in kinds], texts)[which]
+    faults, design = findings.faults, findings.options.design
+    more = [
+        (faults >> bit & 1 > 0, design.cautions[bit].text) for bit in sorted(findings.tally.faults)
+    ]
+    for term, names in design.hidden.items() if isinstance(design, Links) else ():
+        name, others = cite(findings.columns[term].name), joined(list(map(cite, names)))
+        text = f"{name} is nearly determined by {others}, which can hide its links."
+        more.append((np.equal(findings.pairs.terms(slice(None)), term).any(axis=0), text))
+    for pairs, text in more:
+        kinds, which = np.unique(codes[pairs], return_inverse=True)
+        known = list(texts)
+        codes[pairs] = _encode([f"{known[kind]} {text}".strip() for kind in kinds], texts)[which]
     used = np.bincount(codes, minlength=len(texts)) > 0
     used[0] = True
     renumbered = np.cumsum(used, dtype=np.int32) - 1
@@ -78,10 +87,10 @@ def _how_read(findings: Findings, index: Indices, texts: dict[str, int]) -> _Cod
     own = _encode([column.note or "" for column in findings.columns], texts)
     x, y = (own[terms] for terms in findings.pairs.terms(index))
     codes, both = np.maximum(x, y), np.flatnonzero(np.minimum(x, y))
-    known, joined = list(texts), [_BOTH_NOTED]
+    known, notes = list(texts), [_BOTH_NOTED]
     if len(both) <= _MOST_JOINED_NOTES:
-        joined = [f"{known[a]} {known[b]}" for a, b in zip(x[both], y[both], strict=True)]
-    codes[both] = _encode(joined, texts)
+        notes = [f"{known[a]} {known[b]}" for a, b in zip(x[both], y[both], strict=True)]
+    codes[both] = _encode(notes, texts)
     return codes
 
 

@@ -4,6 +4,7 @@ import warnings
 from typing import Any
 
 from patternind._batch.correction import read_correction
+from patternind._batch.direct import with_links
 from patternind._batch.findings import Findings
 from patternind._batch.keeping.keepers import keeper_for, read_keep
 from patternind._batch.notes import causes
@@ -66,7 +67,8 @@ def pairwise_test(
     formula : str, optional
         None or ``"~ ."`` for every pair; ``"~ a + b + c"`` for the pairs among these; ``"y ~ ."``,
         ``"y ~ . - id"`` or ``"y1 + y2 ~ a + b"`` for each left term with each right term. Columns
-        to hold fixed follow a bar, as in ``"~ . | site"``. It may also come first.
+        to hold fixed follow a bar, as in ``"~ . | site"``. With ``"~ . | ."`` or ``"y ~ . | ."``,
+        each pair has all the other tested columns held fixed. The formula may also come first.
         It is code: do not take one from an untrusted source.
     sets : str, sequence or dict
         As in `pattern_test`. With several, each pair also gets a ``"combined"`` p-value.
@@ -143,17 +145,21 @@ def pairwise_test(
     if second:
         second.timeline = table.timeline
     screen = read_screen(table, formula, caller_context(USER_FRAME - 1), reader.counts, second)
-    options = reader.holding(screen.given, screen.n_rows, formula)
+    direct = screen.mutual is not None
+    options = reader.holding(screen.given, screen.n_rows, formula, more=direct)
     grid = Grid(screen.left, screen.left if screen.right is None else screen.right)
     n_pairs, n_sets = len(grid), len(options.sets)
     budget = Budget(
-        number_of_families(n_sets), screen.n_dense, screen.n_rows, options.design.adjusts
+        number_of_families(n_sets), screen.n_dense, screen.n_rows, options.design.adjusts or direct
     )
     budget.check(0 if isinstance(kept, str) else min(kept or n_pairs, n_pairs), len(screen.labels))
 
     with progress_bar(n_pairs, progress) as advance:
-        options.design.expect()
-        columns = rank_columns(screen, options)
+        if direct:
+            columns, options = with_links(screen, options)
+        else:
+            options.design.expect()
+            columns = rank_columns(screen, options)
         warn_of(screen.warnings, USER_FRAME)
         reader.doubt_counts(USER_FRAME)
         if options.missing == "raise":

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from patternind._batch.direct import explain
 from patternind._batch.findings import Findings
-from patternind._batch.tables import findings_frame, long_frame, wide_frame
+from patternind._batch.tables import explained_frame, findings_frame, long_frame, wide_frame
 from patternind._quoting import abridge, cite
 from patternind._results.pair import PatternTestResult
 
@@ -81,6 +82,20 @@ class PairwiseTestResult:
         level = max(self._findings.correction.alpha, 0.05)
         return findings_frame(self._findings, _read_top(top), partial(finding, alpha=level))
 
+    def explain(self, x: Any, y: Any) -> pd.DataFrame:
+        """Test one pair again with each other column of the screen held fixed in turn.
+
+        Returns
+        -------
+        DataFrame
+            One row for each column, with the largest drop in strength first. It has the pair's
+            ``strength``, ``form`` and ``pvalue`` with that column held fixed, the ``change`` from
+            its strength with none of them fixed, whether the column ``reverses`` its trend, and a
+            ``note``. Columns that the formula named after ``|`` are held fixed throughout. A
+            column that accounts for a pair need not be its cause.
+        """
+        return explained_frame(self._findings, explain(self._findings, *self._pair((x, y))))
+
     def matrix(self, value: str = "pvalue", set: str | None = None) -> pd.DataFrame:
         """One value for each pair, with x down the rows and y across.
 
@@ -126,9 +141,10 @@ class PairwiseTestResult:
 
         Parameters
         ----------
-        value : {"ranking", "strength", "pvalue_adj", "pvalue", "coefficient"}, optional
-            ``"ranking"`` draws the strongest rejected pairs as bars, with intervals. The others are
-            heat maps, of which ``"strength"`` also shows the direction of trends. The default is
+        value : {"ranking", "network", "strength", "pvalue_adj", "pvalue", "coefficient"}, optional
+            ``"ranking"`` draws the strongest rejected pairs as bars, with intervals, and
+            ``"network"`` as lines between their columns. The others are heat maps, of which
+            ``"strength"`` also shows the direction of trends. The default is
             ``"ranking"`` for one column against many, and otherwise ``"strength"``.
         set : str, optional
             The default is ``"combined"``, or the only set. ``"coefficient"`` needs a set.

@@ -79,6 +79,13 @@ def findings_frame(
     return frame.astype(dict.fromkeys(_OF_A_FINDING[2:-1], float))
 
 
+def explained_frame(findings: Findings, rows: dict[int, list[Any]]) -> pd.DataFrame:
+    kinds = {"strength": float, "form": str, "pvalue": float, "change": float, "reverses": bool}
+    index = _labels(findings)[list(rows)].rename("held fixed")
+    frame = pd.DataFrame(list(rows.values()), index, [*kinds, "note"]).astype(kinds)
+    return frame.sort_values("change", kind="stable")
+
+
 def wide_frame(findings: Findings, value: str, family: int) -> pd.DataFrame:
     """One value, left terms by right terms."""
     labels, pairs = _labels(findings), findings.pairs

@@ -24,11 +24,10 @@ def marks_of(columns: Sequence[RankedColumn]) -> NDArray[np.void]:
     return np.array([(k, bool(c.problem), c.faults) for k, c in enumerate(columns)], MARKS)
 
 
-def faults_of(
-    marks: NDArray[np.void], x: Terms, y: Terms, status: NDArray[np.int8]
-) -> NDArray[np.int64]:
+def faults_of(marks: NDArray[np.void], x: Terms, y: Terms, scores: Scores) -> NDArray[np.int64]:
     """For pairs that were tested: the ways in which neither column suits the design."""
-    return shared_faults(marks["faults"][x], marks["faults"][y]) * (status == Status.TESTED)
+    shared = shared_faults(marks["faults"][x], marks["faults"][y]) | scores.faults
+    return shared * (scores.status == Status.TESTED)
 
 
 def causes_of(
@@ -63,8 +62,8 @@ class Tally:
         causes = causes_of(marks, x[untested], y[untested], status[untested])
         causes, counts = np.unique(causes, return_counts=True)
         faults = Counter[int]()
-        if np.count_nonzero(marks["faults"]) > 1:
-            shared = faults_of(marks, x, y, status)
+        if np.count_nonzero(marks["faults"]) > 1 or scores.faults.any():
+            shared = faults_of(marks, x, y, scores)
             for bit in range(int(shared.max(initial=0)).bit_length()):
                 faults[bit] = int(np.count_nonzero(shared >> bit & 1))
         return cls(

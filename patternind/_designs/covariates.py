@@ -5,11 +5,11 @@ See "The terms" in docs/internals/designs.md.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import combinations, combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ from patternind._designs.regression import Projection, bends, standardized, unsk
 from patternind._input import Column
 from patternind._input.keys import numbers_of
 from patternind._machine.memory import require_memory
-from patternind._sample.ranks import rank
+from patternind._sample.ranks import Ranks, rank
 from patternind._types import Floats, Indices, Mask
 
 _FEW_VALUES = 10  # a column of numbers with at most so many is a factor
@@ -30,11 +30,25 @@ _MOST_TERMS, _MOST_OPTIONAL = 2000, 200
 _MOST_OPTIONAL_VALUES = 100_000_000  # of 8 bytes each
 _MOST_PRODUCTS = 60
 
+_Result = TypeVar("_Result")
 _Block = tuple[int, partial[Floats]]
 """The most terms that a block can have, and what makes them."""
 
 
-class Covariate(NamedTuple):
+Memo = dict[Any, Any] | None
+"""What designs with the same columns have worked out, for each other. A lone design has none."""
+
+
+def remembered(memo: Memo, key: Any, make: Callable[[], _Result]) -> _Result:
+    if memo is None:
+        return make()
+    if (found := memo.get(key)) is None:
+        found = memo[key] = make()
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
     """One column, on some rows that all have a value."""
 
     codes: Indices
@@ -45,37 +59,60 @@ class Covariate(NamedTuple):
     discrete: bool
     units: int
     """What its terms can be fitted on: the rows, or the clusters if it is constant within them."""
+    memo: Memo = None
+
+    def once(self, make: Callable[..., _Result], *arguments: int) -> _Result:
+        return remembered(self.memo, (make, *arguments), lambda: make(self, *arguments))
 
 
 class Covariates:
     """It shares no memory with the data."""
 
-    def __init__(self, columns: Sequence[Column], present: Mask) -> None:
-        self.columns = [
-            replace(c, keys=c.keys[:0], values=c.values.copy(), measures=None) for c in columns
+    def __init__(self, columns: Sequence[Column], present: Mask, memo: Memo = None) -> None:
+        """With a `memo`, the columns must be `detached` already."""
+        self.columns = [detached(column) if memo is None else column for column in columns]
+        self.memo, self._present = memo, b"" if memo is None else np.packbits(present).tobytes()
+        each = [
+            remembered(memo, (column, self._present), partial(_read, column, present))
+            for column in self.columns
         ]
-        """For their names, notes and labels."""
-        self.ranks = [rank(column.keys, ~present) for column in columns]
-        self._numbers = [
-            None if c.unordered else as_floats(numbers_of(c), present) for c in columns
-        ]
-        self.continuous = []
-        """By column."""
-        for column, ranks in zip(columns, self.ranks, strict=True):
-            sizes = np.bincount(ranks + 1)[1:]
-            few = np.count_nonzero(sizes) <= max(min(_FEW_VALUES, sizes.sum() / 2), 2)
-            self.continuous.append(bool(column.kind) and not few)
+        self.ranks, self._numbers, self.continuous = map(list, zip(*each, strict=True))
 
     def on(self, rows: Indices, sizes: Indices | None = None) -> list[Covariate]:
         """The rows may come in clusters of these sizes."""
-        found = []
-        for ranks, numbers, smooth in zip(self.ranks, self._numbers, self.continuous, strict=True):
-            (codes, count), units = dense(ranks[rows]), len(rows)
+
+        def on_rows(k: int) -> Covariate:
+            (codes, count), units, numbers = dense(self.ranks[k][rows]), len(rows), self._numbers[k]
             if sizes is not None and (codes[sizes.cumsum() - 1].repeat(sizes) == codes).all():
                 units = len(sizes)
-            own = None if numbers is None else numbers[rows]
-            found.append(Covariate(codes, count, own, not smooth, units))
-        return found
+            own, memo = (
+                None if numbers is None else numbers[rows],
+                None if self.memo is None else {},
+            )
+            return Covariate(codes, count, own, not self.continuous[k], units, memo)
+
+        key = b"" if self.memo is None else rows.tobytes() + bytes(sizes is None)
+        return [
+            remembered(self.memo, (column, self._present, key), partial(on_rows, k))
+            for k, column in enumerate(self.columns)
+        ]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"memo": None}
+
+
+def detached(column: Column) -> Column:
+    arrays = {name: getattr(column, name) for name in ("keys", "values", "measures", "missing")}
+    return replace(column, **{name: a if a is None else a.copy() for name, a in arrays.items()})
+
+
+def _read(column: Column, present: Mask) -> tuple[Ranks, Floats | None, bool]:
+    """Its ranks, its numbers, and whether it is continuous."""
+    ranks = rank(column.keys, ~present)
+    sizes = np.bincount(ranks + 1)[1:]
+    few = np.count_nonzero(sizes) <= max(min(_FEW_VALUES, sizes.sum() / 2), 2)
+    numbers = None if column.unordered else as_floats(numbers_of(column), present)
+    return ranks, numbers, bool(column.kind) and not few
 
 
 class Model:
@@ -128,10 +165,10 @@ class Model:
     ) -> tuple[Indices, list[Covariate]]:
         """The factors crossed if that costs few more rows than their main effects, or else one."""
         for chosen in (factors, discrete):
-            levels = crossed([c.codes for c in chosen], self._rows)
-            beyond = levels.max(initial=0) - sum(c.distinct - 1 for c in chosen)
             units = sorted([c.units for c in chosen] + [self._rows] * 2)[1]  # of any two
-            if beyond * _ROWS_FOR_A_CROSSING <= units and self._worth(chosen, levels):
+            most = sum(c.distinct - 1 for c in chosen) + units // _ROWS_FOR_A_CROSSING
+            levels = crossed([c.codes for c in chosen], self._rows, most)
+            if levels.max(initial=0) <= most and self._worth(chosen, levels):
                 return levels, chosen
         nominal = [c for c in discrete if c.numbers is None]
         largest = max(nominal, key=lambda c: c.distinct, default=None)
@@ -155,9 +192,9 @@ class Model:
 
     def _blocks(self) -> list[_Block]:
         """Blocks of one kind come all or none."""
-        ordered = [(c, c.numbers) for c in self._main if c.numbers is not None]
+        ordered = [c for c in self._main if c.numbers is not None]
         blocks = [(c.distinct - 1, partial(_dummies, c)) for c in self._main if c.numbers is None]
-        blocks += [(1, partial(_product, standardized(numbers))) for _, numbers in ordered]
+        blocks += [(1, partial(_product, c.once(_line))) for c in ordered]
         most = min(_MOST_OPTIONAL, _MOST_OPTIONAL_VALUES // self._rows)
         room = min(self._free() // _ROWS_FOR_A_TERM - self._needed(), most)
 
@@ -168,9 +205,11 @@ class Model:
                 room -= sum(size for size, _ in more)
             return fits
 
-        others = [None if c.distinct < 3 else unskewed(numbers) for c, numbers in ordered]
-        lines = [standardized(o[0] if o else v) for o, (_, v) in zip(others, ordered, strict=True)]
-        logs = [(1, partial(_product, line)) for line, o in zip(lines, others, strict=True) if o]
+        others = [c.once(_unskewed) for c in ordered]
+        lines = [o if len(o) else c.once(_line) for c, o in zip(ordered, others, strict=True)]
+        logs = [
+            (1, partial(_product, line)) for line, o in zip(lines, others, strict=True) if len(o)
+        ]
         # The few logarithms of a small table are worth more than their rows.
         room = max(room, min(len(logs), self._free() // 3 - self._needed()))
         add(logs)
@@ -179,11 +218,9 @@ class Model:
         spare = min(
             (c.units // _ROWS_FOR_A_TERM - _main_effects(coarse) for c in coarse), default=0
         )
-        limits = [spare // len(coarse) if c.units < self._rows else self._rows for c, _ in ordered]
-        each = [
-            (c, line, limit) for (c, _), line, limit in zip(ordered, lines, limits, strict=True)
-        ]
-        continuous = sum(not c.discrete for c, _ in ordered)
+        limits = [spare // len(coarse) if c.units < self._rows else self._rows for c in ordered]
+        each = list(zip(ordered, lines, limits, strict=True))
+        continuous = sum(not c.discrete for c in ordered)
         for count in range(round(1.8 * self._rows**0.25 / max(continuous, 1) ** 0.4), 0, -1):
             if add(
                 [
@@ -221,12 +258,17 @@ def dense(keys: NDArray[np.integer]) -> tuple[Indices, int]:
     return numbers[keys] - 1, int(numbers[-1])
 
 
-def crossed(factors: Sequence[NDArray[np.integer]], n_rows: int) -> Indices:
-    """A code from 0 on for each combination that occurs, in their lexicographic order."""
+def crossed(factors: Sequence[NDArray[np.integer]], n_rows: int, most: float = np.inf) -> Indices:
+    """A code from 0 on for each combination that occurs, in their lexicographic order.
+
+    It stops once a code is over `most`.
+    """
     codes = np.zeros(n_rows, np.intp)
     for factor in factors:
         codes = codes * (int(factor.max(initial=0)) + 1) + factor
-        codes = dense(codes if codes.max(initial=0) < 4 * n_rows else rank(codes))[0]
+        codes, count = dense(codes if codes.max(initial=0) < 4 * n_rows else rank(codes))
+        if count - 1 > most:
+            break
     return codes
 
 
@@ -263,7 +305,17 @@ def _curve(covariate: Covariate, line: Floats, count: int) -> _Block:
     """With a knot at every value, a spline is a dummy for each."""
     if covariate.distinct - 2 <= count:
         return covariate.distinct - 1, partial(_dummies, covariate)
-    return count, partial(bends, line, count)
+    return count, partial(remembered, covariate.memo, count, partial(bends, line, count))
+
+
+def _line(covariate: Covariate) -> Floats:
+    return standardized(cast(Floats, covariate.numbers))
+
+
+def _unskewed(covariate: Covariate) -> Floats:
+    """Empty if it has no long tail."""
+    other = covariate.distinct > 2 and unskewed(cast(Floats, covariate.numbers))
+    return standardized(other[0]) if other else np.zeros(0)
 
 
 def _cells(a: Covariate, b: Covariate) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from patternind._design import N_NOTICES, Caution, Design
 from patternind._designs import diagnostics
-from patternind._designs.covariates import Covariate, Covariates, as_floats, crossed, dense
+from patternind._designs.covariates import Covariate, Covariates, Memo, as_floats, crossed, dense
 from patternind._designs.dependence import FEWEST_CLUSTERS, Clusters, Series
 from patternind._designs.layout import Layout
 from patternind._designs.notice import Notice
@@ -23,13 +24,23 @@ from patternind._input.origin import in_code
 from patternind._quoting import abridge, cite, passage
 from patternind._sample.columns import within_limit
 from patternind._sample.ranks import AnyRanks, Ranks, rank
-from patternind._types import Mask
+from patternind._types import Indices, Mask
 
 _MOST_CATEGORIES, _MOST_BESIDE_A_FIT = 32, 400
 """The law has matrices with a row for each two features of a pair, and for a series each lag."""
 _MOST_VIEWS = 54  # with the other faults, the bits of an int64
-_FEW_CLUSTERS, _VISITS, _UNSTEADY, _LAGS, _FIRST_MISFIT = (1 << N_NOTICES + k for k in range(5))
+_FEW_CLUSTERS, _VISITS, _UNSTEADY, _LAGS, FIRST_MISFIT = (1 << N_NOTICES + k for k in range(5))
 _LISTED = 6
+_OF_THE_ROWS = [
+    "clusters",
+    "series",
+    "weights",
+    "weights_name",
+    "notice",
+    "remarks",
+    "unread",
+    "timeline",
+]
 
 _OF_LAGS = Caution(
     "A lag is tested within short runs of rows, each with its own level. Taking that level out "
@@ -54,17 +65,37 @@ class Slots(Design):
     """None if the user has said how the rows depend on each other."""
     strata: Ranks | None = None
     """By row, if the rows are exchangeable within strata that lose next to nothing."""
-    lags_within_levels = False
-    """Whether a term has a lag, while short runs of rows have their own levels."""
+    unread: Mask | None = None
+    """The rows that lack a cluster, a time or a weight."""
+    timeline: Indices | None = None
+    """The rows in order of time, if a term has a lag."""
     within = False
     """Whether the clusters themselves are held fixed too."""
     _views: tuple[diagnostics.View, ...] = ()
     _ready: tuple[Mask, Layout] | None = None
     """The rows that most pairs will use."""
-    _few = False
-    _cautions: tuple[Caution, ...] = ()
+    _few = _lags_within_levels = False
+    _misfits: tuple[Caution, ...] = ()
 
-    def settle(self, n_rows: int) -> None:
+    def holding(self, given: Sequence[Column], n_rows: int, memo: Memo = None) -> Slots:
+        """The design for these rows, with just these columns held fixed."""
+        design = Slots()
+        vars(design).update((name, getattr(self, name)) for name in _OF_THE_ROWS)
+        gaps = [m for m in (self.unread, *(c.missing for c in given)) if m is not None]
+        design.absent, design._n_rows = np.any(gaps, axis=0) if gaps else None, n_rows
+        if given:
+            design.fixed = fixed = Covariates(given, present := design.present, memo)
+            if self.timeline is not None:
+                rows = self.timeline[present[self.timeline]]
+                design._lags_within_levels = any(
+                    _in_short_runs(ranks[rows])
+                    for ranks, smooth in zip(fixed.ranks, fixed.continuous, strict=True)
+                    if not smooth
+                )
+        design._settle(n_rows)
+        return design
+
+    def _settle(self, n_rows: int) -> None:
         """Work out what follows from the slots, once they are filled."""
         slots = {
             "columns held fixed by '|'": self.fixed,
@@ -73,7 +104,6 @@ class Slots(Design):
             "weights=": self.weights,
         }
         self.name = joined([name for name, slot in slots.items() if slot is not None])
-        self._n_rows = n_rows
         if not self.name:
             return
         self.adjusts = self.fixed is not None or self.weights is not None
@@ -93,8 +123,7 @@ class Slots(Design):
                 self._views = (*diagnostics.views(self.fixed, layout, n_rows),)[-_MOST_VIEWS:]
         self.condition += " as series, at every lag" if self.series and not self.fixed else ""
         self.condition += "" if self.weights is None else ", in the population that was sampled"
-        self._cautions = (TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES, _OF_LAGS)
-        self._cautions += tuple(
+        self._misfits = tuple(
             Caution(
                 f"The fit leaves some effect of {view.cause} in both sides, which can pass for "
                 f"dependence. {view.remedy}"
@@ -105,7 +134,7 @@ class Slots(Design):
     @property
     def cautions(self) -> tuple[Caution, ...]:
         notices = self.notice.cautions if self.notice else [_OF_SERIES] * N_NOTICES  # not used
-        return (*notices, *self._cautions)
+        return (*notices, TOO_FEW_CLUSTERS, self._of_visits(), _OF_SERIES, _OF_LAGS, *self._misfits)
 
     @property
     def present(self) -> Mask:
@@ -232,7 +261,7 @@ class Slots(Design):
         self, column: Column, ranks: Ranks, layout: Layout, side: Side | None
     ) -> tuple[int, str | None]:
         """A column's faults, and a note on it."""
-        faults, note, own = _LAGS * self.lags_within_levels, None, ranks[layout.rows]
+        faults, note, own = _LAGS * self._lags_within_levels, None, ranks[layout.rows]
         if side:
             residuals = side.values
         else:
@@ -250,7 +279,7 @@ class Slots(Design):
             faults |= _UNSTEADY * bool(note)
         for bit, view in enumerate(self._views):
             bins = view.bins[layout.rows].astype(np.intp)
-            faults |= diagnostics.alike_within(bins, residuals[:2], layout) * _FIRST_MISFIT << bit
+            faults |= diagnostics.alike_within(bins, residuals[:2], layout) * FIRST_MISFIT << bit
         return faults, note
 
     def _of_visits(self) -> Caution:
@@ -267,6 +296,12 @@ class Slots(Design):
 
 
 _OF_SERIES = Caution("Neither series looks stationary, so the p-values are not to be trusted.")
+
+
+def _in_short_runs(ranks: np.ndarray) -> bool:
+    """Whether centring each level gives neighbours a correlation of half a standard error."""
+    sizes = np.bincount(ranks)[ranks[1:]]
+    return bool(((ranks[1:] == ranks[:-1]) / sizes).sum() > 0.5 * len(ranks) ** 0.5)
 
 
 def too_many_terms(layout: Layout) -> str:

@@ -108,7 +108,7 @@ def views(fixed: Covariates, layout: Layout, n_rows: int) -> Iterator[View]:
                 yield view(own.codes, name, remedy)
             else:
                 remedy = f"To compare only its nearest rows, add C({code}.rank() // 3) after '|'."
-                yield view(bands(own.codes, count), name, remedy)
+                yield view(own.once(_bands, count), name, remedy)
     if 1 < len(varying) <= np.log2(max(count, 1)):
         factors = [
             _code_of(c)
@@ -143,6 +143,10 @@ def are_alike(bins: Indices, centred: Floats, least: float = _CLEAR) -> bool:
     totals, squares = np.bincount(bins, centred), np.bincount(bins, own := centred * centred)
     variance = 2 * max(squares @ squares - own @ own, 0)
     return bool(totals @ totals - own.sum() > least * variance**0.5 + 1e-6)
+
+
+def _bands(covariate: Covariate, count: int) -> Indices:
+    return bands(covariate.codes, count)
 
 
 def _code_of(column: Column) -> str:

@@ -83,11 +83,15 @@ class Notice:
 
         return self._faults(near, follows, lambda: residuals[0, :_ROWS_READ].argsort().argsort())
 
+    def search(self) -> None:
+        """Now, for a design that examines its columns later or elsewhere."""
+        _ = self._named or self._in_runs
+
     def release(self) -> None:
-        vars(self).update(self.__getstate__())
+        self._table = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_table": None, "_named": None, "_in_runs": None}
+        return vars(self) | {"_table": None}
 
     def _faults(
         self, near: bool, follows: Callable[[Structure], bool], ranks: Callable[[], Any]

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from patternind._designs.covariates import Covariates
 from patternind._designs.dependence import Clusters, Series, Visits
 from patternind._designs.design import Slots
 from patternind._designs.notice import Notice
@@ -63,29 +62,21 @@ class DesignReader:
         elif time is not None:
             self._read_series(time)
         if weights is not None:
-            _check_adjustable("weights=", options)
+            check_adjustable("weights=", options)
             self._read_weights(weights)
 
-    def holding(self, given: Sequence[Column], n_rows: int, formula: str | None) -> Options:
-        """The options, with their design."""
-        design = self._design
-        if given:
-            _check_adjustable("'|'", self._options)
-            for column in given:
-                self._require(column, "be held fixed")
-            present = np.ones(n_rows, bool) if design.absent is None else ~design.absent
-            design.fixed = Covariates(given, present)
-            if (timeline := self._table.timeline) and _LOOKS_BACK.search(formula or ""):
-                rows = timeline.rows[present[timeline.rows]]
-                design.lags_within_levels = any(
-                    _in_short_runs(ranks[rows])
-                    for ranks, smooth in zip(
-                        design.fixed.ranks, design.fixed.continuous, strict=True
-                    )
-                    if not smooth
-                )
-        design.settle(n_rows)
-        return replace(self._options, design=design)
+    def holding(
+        self, given: Sequence[Column], n_rows: int, formula: str | None, *, more: bool = False
+    ) -> Options:
+        """The options, with their design. `more` says that other columns will be held fixed too."""
+        if given or more:
+            check_adjustable("'|'", self._options)
+        for column in given:
+            self._refuse_gaps(column, "be held fixed")
+        if (timeline := self._table.timeline) and _LOOKS_BACK.search(formula or ""):
+            self._design.timeline = timeline.rows
+        self._design = self._design.holding(given, n_rows)
+        return replace(self._options, design=self._design)
 
     def doubt_counts(self, stacklevel: int) -> None:
         """Once all the columns have been read."""
@@ -166,18 +157,21 @@ class DesignReader:
 
     def _require(self, column: Column, use: str) -> Mask:
         """Leave out the rows that lack one of the design's columns, and return the others."""
-        if self._options.missing == "raise":
-            refuse_missing(column)
-        refuse_empty(column, use)
+        self._refuse_gaps(column, use)
         if column.missing is None:
             return np.ones(len(column.keys), bool)
         self._leave_out(column.missing)
         return ~column.missing
 
+    def _refuse_gaps(self, column: Column, use: str) -> None:
+        if self._options.missing == "raise":
+            refuse_missing(column)
+        refuse_empty(column, use)
+
     def _leave_out(self, rows: Mask) -> None:
         if rows.any():
-            absent = self._design.absent
-            self._design.absent = rows.copy() if absent is None else absent | rows
+            unread = self._design.unread
+            self._design.unread = rows.copy() if unread is None else unread | rows
 
     def _remark(self, *notes: str | None) -> None:
         self._design.remarks += tuple(filter(None, notes))
@@ -203,7 +197,7 @@ def _check_beside(name: str, freq_weights: Any, options: Options) -> None:
             )
 
 
-def _check_adjustable(name: str, options: Options) -> None:
+def check_adjustable(name: str, options: Options) -> None:
     for pattern_set in options.sets:
         if pattern_set.kernel is None or pattern_set.min_rows > 4:
             raise ValueError(
@@ -216,12 +210,6 @@ def _check_adjustable(name: str, options: Options) -> None:
             f"ties={cite(options.ties)} cannot be used with {name}, whose statistics and law "
             "allow for the ties as they are. Leave ties at 'average'."
         )
-
-
-def _in_short_runs(ranks: np.ndarray) -> bool:
-    """Whether centring each level gives neighbours a correlation of half a standard error."""
-    sizes = np.bincount(ranks)[ranks[1:]]
-    return bool(((ranks[1:] == ranks[:-1]) / sizes).sum() > 0.5 * len(ranks) ** 0.5)
 
 
 def _as_digits(column: Column) -> str | None:

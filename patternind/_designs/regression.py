@@ -16,6 +16,7 @@ from patternind._types import Floats, Indices
 
 _REDUNDANT = 1e-9  # the share of a term's sum of squares that the other terms may leave
 _ROWS_AT_A_TIME = 2**15  # so that the basis can overwrite the terms
+_FEW_LEVELS = 32  # up to which a matrix product subtracts their means sooner
 
 
 class Projection:
@@ -64,13 +65,16 @@ class Projection:
         if len(self.totals) == 1:
             for vector, mean in zip(vectors, vectors @ roots / self.totals, strict=True):
                 vector -= mean * roots if self._weighted else mean
+        elif len(self.totals) <= min(len(vectors), _FEW_LEVELS) and len(roots) <= _ROWS_AT_A_TIME:
+            levels = (self.levels == np.arange(len(self.totals))[:, None]) * roots
+            vectors -= vectors @ levels.T / self.totals @ levels
         else:
             for vector in vectors:
                 vector -= (np.bincount(self.levels, vector * roots) / self.totals)[
                     self.levels
                 ] * roots
         for basis in self.bases:
-            vectors -= vectors @ basis.T @ basis
+            vectors -= (basis @ vectors.T).T @ basis
 
 
 def bends(line: Floats, count: int) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 from patternind._input.column import Column, sentences
 from patternind._input.doubts import counting_note
 from patternind._input.formulas.grammar import DOT, Formula, Sum, Summand, check_is_text, parse
-from patternind._input.formulas.sums import held_fixed, terms_of, tokens_of
+from patternind._input.formulas.sums import held_fixed, terms_of, tokens_of, with_dot_as
 from patternind._input.formulas.terms import Stored, Term, hint_at_backticks, needing_rows
 from patternind._input.keys import sparse_column
 from patternind._input.sparse import SparseColumn
@@ -41,6 +41,9 @@ class Screen:
         How many terms are not held as a sparse matrix holds its columns.
     given
         The columns to hold fixed.
+    mutual
+        Indices into ``labels``: the terms to hold fixed for the pairs that they are not in. None
+        unless there is a ``.`` on both sides of the bar.
     warnings
         Those of the columns that have been read.
     """
@@ -54,11 +57,12 @@ class Screen:
         other: Table | None = None,
         counts: Counts | None = None,
         named: frozenset[str] = frozenset(),
+        mutual: list[Term] | None = None,
     ) -> None:
         """The right terms are in `other`, if there is one. The formula has the words `named`."""
         self._counts, self._named = counts, named
         if counts:
-            reason = needing_rows(left + (right or []), given)
+            reason = needing_rows(left + (right or []), given + (mutual or []))
             table, other = counts.apply(table, reason), other and counts.apply(other, reason)
         sides = [(table, term) for term in left], [(other or table, term) for term in right or []]
         index = {source: i for i, source in enumerate(dict.fromkeys(sides[0] + sides[1]))}
@@ -73,6 +77,7 @@ class Screen:
         self.labels: list[Any] = [term.label(home) for home, term in self._sources]
         self.left: list[int] = [index[source] for source in sides[0]]
         self.right: list[int] | None = None if right is None else [index[s] for s in sides[1]]
+        self.mutual = None if mutual is None else [index[table, term] for term in mutual]
         self.names = list(map(str, self.labels))
         taken = set(self.names[: len(left)])
         for i in range(len(left), len(index) if other else 0):
@@ -131,7 +136,14 @@ def read_screen(
     with hint_at_backticks(formula or "", table):
         parsed = parsed if formula is None else parse(formula)
         left, right = _expand_formula(parsed, table, other, context)
-        given = held_fixed(parsed.given, left + ([] if other else right or []), table, context)
+        tested, mutual = left + ([] if other else right or []), None
+        if _has_two_dots(parsed, other):
+            given = with_dot_as(parsed.given, [], table, context)
+            if set(given) & set(tested):
+                held_fixed(parsed.given, tested, table, context)  # says which
+            mutual = [t for t in with_dot_as(parsed.given, tested, table, context) if t in tested]
+        else:
+            given = held_fixed(parsed.given, tested, table, context)
         if other:
             set_shared_aside(table, other, [i for term in given for i in term.positions])
             right = terms_of(parsed.right if parsed.left else _EVERY, [], other, context)
@@ -143,7 +155,12 @@ def read_screen(
             + (table.misread or table.more_columns)
         )
     named = frozenset(token.text for token in tokens_of(parsed.left + parsed.right))
-    return Screen(table, left, right, given, other, counts, named)
+    return Screen(table, left, right, given, other, counts, named, mutual)
+
+
+def _has_two_dots(formula: Formula, other: Table | None) -> bool:
+    own = (formula.left or formula.right) if other else formula.left + formula.right
+    return DOT in tokens_of(formula.given) and DOT in tokens_of(own)
 
 
 def _expand_formula(
@@ -152,13 +169,16 @@ def _expand_formula(
     def expand(side: Sum, other_side: list[Term]) -> list[Term]:
         return terms_of(side, other_side + given, table, context)
 
-    has_dot = DOT in tokens_of(formula.given)
-    own = (formula.left or formula.right) if other else formula.left + formula.right
-    if has_dot and DOT in tokens_of(own):
-        raise ValueError("With '.' after '|', name the columns to test, as in 'y ~ a + b | .'.")
-    given = [] if has_dot else terms_of(formula.given, [], table, context)
+    given: list[Term] = []
+    if other and _has_two_dots(formula, other):
+        raise ValueError(
+            "With '.' on both sides of '|', all the columns are held fixed for each other, so "
+            "other= has no part to play. Join the two tables, and leave it out."
+        )
+    if DOT not in tokens_of(formula.given) or _has_two_dots(formula, other):
+        given = with_dot_as(formula.given, [], table, context)
     if other:
-        return expand(own, []), None
+        return expand(formula.left or formula.right, []), None
     if not formula.left:
         return expand(formula.right, []), None
     if DOT not in tokens_of(formula.left):

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patternind._designs.design import Slots
+from patternind._designs.links import Links
 from patternind._effect.form import forms
-from patternind._pipeline import independent, robust, stratified
+from patternind._pipeline import independent, links, robust, stratified
 from patternind._pipeline.scores import Account, Scores
 from patternind._sample.chunk import Chunk
 
-__all__ = ["Account", "Scores", "score", "swapped_forms"]
+__all__ = ["Account", "Scores", "score", "score_all", "swapped_forms"]
 
 
 def score(chunk: Chunk) -> tuple[Scores, Account]:
@@ -26,10 +27,15 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
     return (robust if design.strata is None else stratified).score(chunk)
 
 
+def score_all(chunk: Chunk) -> Scores:
+    """The pairs of a screen."""
+    return links.score(chunk, score) if isinstance(chunk.options.design, Links) else score(chunk)[0]
+
+
 def swapped_forms(chunk: Chunk, nobs: NDArray[np.integer]) -> NDArray[np.int8]:
     """Those of dependent pairs, with their right sides horizontal."""
     chunk = replace(chunk, left=chunk.right, right=chunk.left)
     if chunk.options.design.adjusts:
-        return score(chunk)[0].form
+        return score_all(chunk).form
     ranks = chunk.ranks if chunk.tied_ranks is None else chunk.tied_ranks
     return forms(chunk, ranks, nobs.astype(np.int64), np.zeros(len(nobs)))

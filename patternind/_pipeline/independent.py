@@ -81,7 +81,9 @@ def score_by(chunk: Chunk, law: Callable[[Counted, Any], Tails]) -> tuple[Scores
         tails.put(status == Status.TESTED, found.take(~lawless))
         statistic[status != Status.TESTED] = strength[status != Status.TESTED] = np.nan
     form = forms(chunk, ranks, nobs, tails.pvalue[:, -1])
-    return Scores(status, nobs, statistic, strength, form, tails), counted
+    return Scores(
+        status, nobs, statistic, strength, form, np.zeros(len(x), np.int16), tails
+    ), counted
 
 
 def _count(chunk: Chunk, ranks: Ranks | Sequence[Ranks], sets: Sequence[PatternSet]) -> Counted:

@@ -25,6 +25,8 @@ class Scores(NamedTuple):
     strength: Floats
     form: NDArray[np.int8]
     """Indices into `FORMS`."""
+    faults: NDArray[np.int16]
+    """Those of a pair with a design of its own. Other pairs have the faults of their columns."""
     tails: Tails
     """Pairs by families."""
 
@@ -34,7 +36,8 @@ class Scores(NamedTuple):
         tails = Tails.blank(n_pairs, number_of_families(n_sets), errors=errors)
         statistic, strength = np.full((n_pairs, n_sets), np.nan), np.full(n_pairs, np.nan)
         status, form = np.zeros((2, n_pairs), np.int8)
-        return cls(status, np.zeros(n_pairs, np.int32), statistic, strength, form, tails)
+        nobs, faults = np.zeros(n_pairs, np.int32), np.zeros(n_pairs, np.int16)
+        return cls(status, nobs, statistic, strength, form, faults, tails)
 
     def lean(self) -> Scores:
         """As much as a screen keeps."""
@@ -49,7 +52,7 @@ class Scores(NamedTuple):
 
     def put(self, index: Any, part: Scores) -> None:
         self.status[index], self.nobs[index], self.statistic[index] = part[:3]
-        self.strength[index], self.form[index] = part.strength, part.form
+        self.strength[index], self.form[index], self.faults[index] = part[3:6]
         self.tails.put(index, part.tails)
 
 

@@ -31,7 +31,7 @@ def directions(forms: Any) -> Any:
 
 def new_figure(figsize: tuple[float, float], layout: str = "constrained") -> Figure:
     """A figure that pyplot knows of, so that it shows in a notebook or with ``plt.show()``."""
-    return _load("matplotlib.pyplot").figure(figsize=figsize, layout=layout)
+    return load("matplotlib.pyplot").figure(figsize=figsize, layout=layout)
 
 
 def get_axes(
@@ -45,7 +45,7 @@ def get_axes(
 
 def check_axes(ax: object) -> None:
     """Fail now, before any long work, if there will be nothing to draw on."""
-    if not isinstance(ax, _load("matplotlib.axes").Axes | None):
+    if not isinstance(ax, load("matplotlib.axes").Axes | None):
         raise TypeError(
             "ax must be one matplotlib Axes, as from `fig, ax = plt.subplots()`; "
             f"got {type(ax).__name__}."
@@ -54,7 +54,7 @@ def check_axes(ax: object) -> None:
 
 def refuse_axes(first_argument: object) -> None:
     """Catch ``plot(ax)``, where the first argument says what to draw."""
-    if isinstance(first_argument, _load("matplotlib.axes").Axes):
+    if isinstance(first_argument, load("matplotlib.axes").Axes):
         raise TypeError("The first argument says what to draw. Pass the axes by name, as ax=ax.")
 
 
@@ -78,17 +78,18 @@ def without_tex(ax: Axes, *others: Artist) -> Axes:
     are made later copy the first.
     """
     for part in (ax.title, ax.xaxis, ax.yaxis, *others):
-        for text in part.findobj(_load("matplotlib.text").Text):
+        for text in part.findobj(load("matplotlib.text").Text):
             text.set(usetex=False, parse_math=True)
     return ax
 
 
-def _load(module: str) -> ModuleType:
+def load(module: str) -> ModuleType:
+    package = module.partition(".")[0]
     try:
-        import_module("matplotlib")
+        import_module(package)
     except ImportError as error:
         raise ImportError(
-            "Plots need matplotlib, which is the extra patternind[plot]. "
-            "Install it with: pip install matplotlib"
+            f"Plots need {package}, which is in the extra patternind[plot]. "
+            f"Install it with: pip install {package}"
         ) from error
     return import_module(module)

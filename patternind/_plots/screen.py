@@ -16,6 +16,7 @@ from patternind._plots.canvas import (
     without_tex,
 )
 from patternind._plots.heatmap import VALUES, plot_heatmap
+from patternind._plots.network import plot_network
 from patternind._quoting import cite
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
     from patternind._batch.findings import Findings
 
-_KINDS = ("ranking", *VALUES)
+_KINDS = ("ranking", "network", *VALUES)
 _MOST_BARS = 30
 
 
@@ -37,7 +38,7 @@ def plot_screen(
         raise ValueError(f"value must be one of {', '.join(_KINDS)}; got {cite(value)}.")
     if value in VALUES:
         return plot_heatmap(findings, value, family, reorder, ax)
-    return _plot_ranking(findings, family, ax)
+    return (plot_network if value == "network" else _plot_ranking)(findings, family, ax)
 
 
 def _plot_ranking(findings: Findings, family: int, ax: Axes | None) -> Axes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from patternind._input import Column, ColumnError, Screen, SparseColumn, sentenc
 from patternind._input.column import Kind
 from patternind._input.keys import to_column
 from patternind._input.origin import Origin
+from patternind._input.tables.weights import require_rows
 from patternind._machine.threads import map_threads, thread_count
 from patternind._options import Options
 from patternind._quoting import cite
@@ -81,6 +82,21 @@ class RankedColumn:
         read = self.note, self.values, self.unordered
         found = {"fit": self.fitted(), "faults": self.faults, "counts": self.counts}
         return Column(self.name, keys, gaps, *read, **found, kind=self.kind)
+
+    def as_read(self) -> Column:
+        """With its values as numbers, as a fit takes it, and with a row for each that it counts."""
+        column = self.as_column()
+        values = np.asarray(self.values) if isinstance(self.values, SparseColumn) else self.values
+        keys, measures = values.codes.astype(np.int64) if self.unordered else None, None
+        if keys is None:
+            again = to_column(values, Origin(self.name, ""))
+            keys, measures = again.keys, again.measures
+        arrays = {"keys": keys, "values": values, "measures": measures, "missing": column.missing}
+        if self.counts is not None:
+            require_rows(self.n_rows, "columns held fixed")
+            rows = np.arange(len(keys)).repeat(self.counts)
+            arrays = {name: own if own is None else own[rows] for name, own in arrays.items()}
+        return replace(column, **arrays, fit=None, faults=0, counts=None)
 
 
 def rank_columns(screen: Screen, options: Options) -> list[RankedColumn]:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from patternind._batch.notes import causes
+from patternind._designs.design import joined
+from patternind._designs.links import Links
 from patternind._effect.form import FORMS, TRENDS, spearman_score
 from patternind._null.choose import always_permutes
 from patternind._null.law import Request
@@ -41,7 +43,7 @@ def summarize(findings: Findings, top: int | None) -> Summary:
     ]
     opening = [" ".join(_verdict(findings))]
     for pair in shown[findings.reject[shown, -1]][:_SENTENCES]:
-        opening.append(f"- {finding(findings.outcome_at(pair), 1, doubts=False)}")
+        opening.append(f"- {finding(findings.outcome_at(pair), 1, brief=True)}")
     parts: list[Part] = [Prose(opening), _data(findings), Facts(hypotheses)]
     if len(shown):
         parts.append(_clearest(findings, shown))
@@ -105,6 +107,12 @@ def _verdict(findings: Findings) -> Iterator[str]:
     for doubt, count in doubts.items():
         yield f"For {count:,} of them the finding may be false, as {doubt}."
     yield from _missed_by_spearman(findings)
+    if isinstance(links := findings.options.design, Links):
+        if rejected.any():
+            yield "These links are direct, but need not be causes."
+        if hidden := [cite(findings.columns[term].name) for term in links.hidden]:
+            names = joined(hidden) if len(hidden) <= _SENTENCES else f"{len(hidden)} columns"
+            yield f"Other columns can hide the links of {names}: see the notes."
 
 
 def _missed_by_spearman(findings: Findings) -> Iterator[str]:
@@ -126,7 +134,7 @@ def _missed_by_spearman(findings: Findings) -> Iterator[str]:
 
 def _notes(findings: Findings) -> Prose:
     design = findings.options.design
-    doubts, minor = of_columns(column.note for column in findings.columns if column.note)
+    doubts, minor = of_columns((c.note for c in findings.columns if c.note), fold=True)
     cautions: dict[bool, list[str]] = {True: [], False: []}
     for caution, count in findings.cautions():
         cautions[bool(caution.doubt)].append(f"For {_pairs(count)}: {caution.text}")

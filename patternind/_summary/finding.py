@@ -23,24 +23,25 @@ _FEWEST_VARYING = 30  # rows, under which the interval is rough
 _FAR_FROM_ONE = 0.75  # a largest strength
 
 
-def finding(outcome: Outcome, alpha: float, *, doubts: bool = True) -> str:
+def finding(outcome: Outcome, alpha: float, *, brief: bool = False) -> str:
+    """If `brief`, it has one reading, no unadjusted figures and no doubt."""
     pvalue, design = outcome.tails.pvalue[-1], outcome.options.design
     x, y = abridge(outcome.sample.x.name), abridge(outcome.sample.y.name)
     if pvalue > alpha:
         return as_sentence(
             design.preface, f"This test does not show that {x} and {y} are dependent"
         )
-    sentences = [_reading(outcome, *each) for each in outcome.readings]
+    sentences = [_reading(outcome, *each, brief) for each in outcome.readings[: 2 - brief]]
     levels, form = outcome.readings[0]
     few_rows = form not in TRENDS and outcome.sample.nobs < CLEAR_ROWS
     if form in SHAPES and levels.n_codes > 2 and (few_rows or pvalue > CLEAR_PVALUE):
         sentences.append("That form is uncertain: see plot().")
-    if doubts and (doubt := next((c.doubt for c in outcome.cautions if c.doubt), None)):
+    if not brief and (doubt := next((c.doubt for c in outcome.cautions if c.doubt), None)):
         sentences.append(f"This may be false, as {doubt}.")
     return " ".join(sentences)
 
 
-def _reading(outcome: Outcome, levels: Levels, form: str) -> str:
+def _reading(outcome: Outcome, levels: Levels, form: str, brief: bool) -> str:
     design, sentence = outcome.options.design, Sentence(levels)
     weighted = f" (weighted by {abridge(design.weights_name)})" * levels.weighted
     if form == "none":
@@ -48,6 +49,8 @@ def _reading(outcome: Outcome, levels: Levels, form: str) -> str:
     if not design.preface:
         return as_sentence("", sentence.whole() + weighted * bool(levels.contrast.quoted))
     claim = sentence.claim(form if outcome.account.common else "varying")
+    if brief:
+        return as_sentence(design.preface, claim)
     if not (levels.contrast.quoted and levels.is_clear):
         figures = "no clear link shows"
     else:

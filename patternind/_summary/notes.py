@@ -25,7 +25,7 @@ def in_order(urgent: Iterable[str], minor: Iterable[str]) -> Prose:
     return Prose(notes, numbered=True, minor=len(notes) - len(first))
 
 
-def of_columns(notes: Iterable[str]) -> tuple[list[str], list[str]]:
+def of_columns(notes: Iterable[str], *, fold: bool = False) -> tuple[list[str], list[str]]:
     """Those that doubt a column, and those that only say how some were read."""
     doubts, kinds = [], {pattern: list[tuple[str, str]]() for pattern in _READINGS}
     for note in dict.fromkeys(notes):
@@ -41,5 +41,5 @@ def of_columns(notes: Iterable[str]) -> tuple[list[str], list[str]]:
         if len(names) > _NAMED + 1:
             names[_NAMED:] = [f"{len(names) - _NAMED:,} more"]
         folded = [f"{joined(names)} {_READINGS[pattern]}"]
-        readings += folded if len(alike) > 2 else [note for _, note in alike]
+        readings += folded if fold and len(alike) > 1 else [note for _, note in alike]
     return doubts, readings

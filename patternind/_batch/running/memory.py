@@ -9,7 +9,7 @@ from patternind._lazy import cached_property
 from patternind._machine.memory import shortfall, usable_memory
 
 # Bytes at the peak, which is the end of ``summary_frame()``.
-_PER_PAIR = 57
+_PER_PAIR = 59
 _PER_TABLE_ROW = 34 + 69  # in the result, and in its frame
 _PER_VALUE = 4 + 8  # its rank, and a copy to label plots with
 _PER_FITTED_VALUE = 8 + 2 * 8 * 6  # its number, and its features as fitted and as restored

@@ -25,7 +25,7 @@ from patternind._null.choose import always_permutes
 from patternind._null.draws import most_bytes
 from patternind._null.law import Request
 from patternind._options import Options
-from patternind._pipeline import Scores, score
+from patternind._pipeline import Scores, score_all
 from patternind._sample.chunk import Chunk, Cutter
 from patternind._sample.columns import RankedColumn, any_tied
 from patternind._sample.needs import Status
@@ -49,7 +49,7 @@ class Done(NamedTuple):
 def run_chunk(chunk: Chunk, sieve: Sieve | None) -> Done:
     """On a thread or on a worker."""
     chunk = replace(chunk, log_limit=log_limit(sieve.first_known)) if sieve else chunk
-    start, scores = time.perf_counter(), score(chunk)[0].lean()
+    start, scores = time.perf_counter(), score_all(chunk).lean()
     tied = np.flatnonzero(scores.status == Status.TIED)
     result = scores if sieve is None else sieve(chunk, scores)
     return Done(result, time.perf_counter() - start, int(tied[0]) if len(tied) else None)

@@ -1,6 +1,6 @@
 """The terms that a sum in a formula stands for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from patternind._input.formulas.grammar import DOT, Sum
@@ -35,6 +35,12 @@ def held_fixed(
     return terms
 
 
+def with_dot_as(
+    side: Sum, dot: Sequence[Term], table: Table, context: Mapping[str, Any] | None
+) -> list[Term]:
+    return list(_expand(side, dot, table, context))
+
+
 def tokens_of(side: Sum) -> Iterator[Token]:
     for _, operand in side:
         yield from [operand] if isinstance(operand, Token) else tokens_of(operand)
@@ -42,7 +48,7 @@ def tokens_of(side: Sum) -> Iterator[Token]:
 
 def _expand(
     side: Sum,
-    dot: list[Stored],
+    dot: Sequence[Term],
     table: Table,
     context: Mapping[str, Any] | None,
     removing: bool = False,

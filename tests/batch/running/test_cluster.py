@@ -17,6 +17,7 @@ from patternind._batch.running import pace
 from tests.batch.frames import mixed, noise, untidy
 from tests.designs import test_mixes
 from tests.effect.pairs import every_kind
+from tests.public import public
 
 distributed = pytest.importorskip("distributed")
 
@@ -68,6 +69,13 @@ def test_columns_are_held_fixed_on_the_workers(client):
     }
     local, remote = (pairwise_test(data, "~ . | z + w", client=c) for c in (None, client))
     assert_frame_equal(remote.summary_frame(), local.summary_frame(), check_exact=True)
+
+
+def test_direct_links_on_the_workers(client):
+    data = public("plm", "Grunfeld")
+    local, remote = (pairwise_test(data, "~ . | .", client=c) for c in (None, client))
+    assert_frame_equal(remote.summary_frame(), local.summary_frame(), check_exact=True)
+    assert 'groups="firm"' in " ".join(remote.summary_frame()["note"])
 
 
 @pytest.mark.parametrize("design", [{"time": "t"}, {"groups": "g"}])
