@@ -1,4 +1,4 @@
-"""The manual's site. scripts/build_docs.sh builds it."""
+"""The manual's site. scripts/checks/build_docs.sh builds it."""
 
 import inspect
 import re

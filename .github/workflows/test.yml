@@ -18,7 +18,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - {dependencies: oldest, python: "3.11", script: scripts/test_oldest.sh}
+          - {dependencies: oldest, python: "3.11", script: scripts/checks/test_oldest.sh}
           - {dependencies: newest, python: "3.11", script: .ci/run}
           - {dependencies: newest, python: "3.13", script: .ci/run}
     steps:

@@ -31,9 +31,10 @@ def with_links(screen: Screen, options: Options) -> tuple[list[RankedColumn], Op
     return [replace(c, fit=k) for k, c in enumerate(columns)], replace(options, design=links)
 
 
-def outcome_under(design: Slots, x: Column, y: Column, options: Options) -> Outcome:
-    design.expect(x, y)
-    outcome = Outcome.of(design.prepare(x), design.prepare(y), replace(options, design=design))
+def outcome_under(design: Slots, sides: list[Column], options: Options) -> Outcome:
+    design.expect(*sides)
+    x, y = map(design.prepare, sides)
+    outcome = Outcome.of(x, y, replace(options, design=design))
     design.release()
     return outcome
 
@@ -48,14 +49,14 @@ def explain(findings: Findings, x: int, y: int) -> dict[int, list[Any]]:
         base.fixed.columns if base.fixed else [],
     )
     n_rows, rows = len(sides[0].keys), {}
-    before = outcome_under(base.holding(given, n_rows), *sides, options)
+    before = outcome_under(base.holding(given, n_rows), sides, options)
     for term, column in enumerate(findings.columns):
         if term in (x, y):
             continue
         try:
             if column.problem:
                 raise ValueError(column.problem)
-            found = outcome_under(base.holding([column.as_read(), *given], n_rows), *sides, options)
+            found = outcome_under(base.holding([column.as_read(), *given], n_rows), sides, options)
         except ValueError as error:
             rows[term] = [np.nan, "", np.nan, np.nan, False, str(error)]
             continue

@@ -147,9 +147,9 @@ class Findings:
         sides, links = [self.columns[term].as_column() for term in (x, y)], self.options.design
         if isinstance(links, Links):
             sides = [self.columns[term].as_read() for term in (x, y)]
-            found = outcome_under(links.between(x, y), *sides, self.options)
+            found = outcome_under(links.between(x, y), sides, self.options)
         else:
-            found = Outcome.of(*sides, self.options)
+            found = Outcome.of(sides[0], sides[1], self.options)
         if self.turned is None:
             return found
         return replace(found, turned=x in (self.grid.left if self.turned else self.grid.right))

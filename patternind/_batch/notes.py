@@ -40,9 +40,10 @@ def notes(findings: Findings) -> tuple[_Codes, list[str]]:
         (faults >> bit & 1 > 0, design.cautions[bit].text) for bit in sorted(findings.tally.faults)
     ]
     for term, names in design.hidden.items() if isinstance(design, Links) else ():
+        x, y = findings.pairs.terms(slice(None))
         name, others = cite(findings.columns[term].name), joined(list(map(cite, names)))
         text = f"{name} is nearly determined by {others}, which can hide its links."
-        more.append((np.equal(findings.pairs.terms(slice(None)), term).any(axis=0), text))
+        more.append(((x == term) | (y == term), text))
     for pairs, text in more:
         kinds, which = np.unique(codes[pairs], return_inverse=True)
         known = list(texts)

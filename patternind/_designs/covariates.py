@@ -85,10 +85,8 @@ class Covariates:
             (codes, count), units, numbers = dense(self.ranks[k][rows]), len(rows), self._numbers[k]
             if sizes is not None and (codes[sizes.cumsum() - 1].repeat(sizes) == codes).all():
                 units = len(sizes)
-            own, memo = (
-                None if numbers is None else numbers[rows],
-                None if self.memo is None else {},
-            )
+            own = None if numbers is None else numbers[rows]
+            memo: Memo = None if self.memo is None else {}
             return Covariate(codes, count, own, not self.continuous[k], units, memo)
 
         key = b"" if self.memo is None else rows.tobytes() + bytes(sizes is None)
@@ -103,7 +101,8 @@ class Covariates:
 
 def detached(column: Column) -> Column:
     arrays = {name: getattr(column, name) for name in ("keys", "values", "measures", "missing")}
-    return replace(column, **{name: a if a is None else a.copy() for name, a in arrays.items()})
+    copies: dict[str, Any] = {name: own.copy() for name, own in arrays.items() if own is not None}
+    return replace(column, **copies)
 
 
 def _read(column: Column, present: Mask) -> tuple[Ranks, Floats | None, bool]:

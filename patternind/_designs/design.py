@@ -74,6 +74,7 @@ class Slots(Design):
     _views: tuple[diagnostics.View, ...] = ()
     _ready: tuple[Mask, Layout] | None = None
     """The rows that most pairs will use."""
+    _n_rows = 0
     _few = _lags_within_levels = False
     _misfits: tuple[Caution, ...] = ()
 

@@ -141,7 +141,7 @@ def alike_within(
 def are_alike(bins: Indices, centred: Floats, least: float = _CLEAR) -> bool:
     """Whether the products of two rows of one bin add up to so many standard errors."""
     totals, squares = np.bincount(bins, centred), np.bincount(bins, own := centred * centred)
-    variance = 2 * max(squares @ squares - own @ own, 0)
+    variance = 2 * max(float(squares @ squares - own @ own), 0)
     return bool(totals @ totals - own.sum() > least * variance**0.5 + 1e-6)
 
 

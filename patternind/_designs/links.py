@@ -179,10 +179,8 @@ def _is_function(column: Covariate, of: Covariate) -> bool:
     values[of.codes] = column.codes
     steps = np.diff(values)
     monotone = of.numbers is not None and (steps.min() >= 0 or steps.max() <= 0)
-    return (
-        bool(monotone or 4 * of.distinct <= len(of.codes))
-        and (values[of.codes] == column.codes).all()
-    )
+    repeats = 4 * of.distinct <= len(of.codes)
+    return bool((monotone or repeats) and (values[of.codes] == column.codes).all())
 
 
 def _terms(covariate: Covariate, rows: slice, by_rank: bool) -> Floats:

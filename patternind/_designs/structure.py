@@ -1,7 +1,7 @@
 """Whether a table looks like a series or like repeated measures, where the user has not said.
 
 A guess changes no number. It lets a doubt name the argument to pass. See "The notes" in
-docs/internals/designs.md, and `scripts/check_doubts.py` for how often it is right.
+docs/internals/designs.md, and `scripts/calibration/check_doubts.py` for how often it is right.
 """
 
 from __future__ import annotations

@@ -112,7 +112,8 @@ cdef class Table:
             return 0
         cdef double share = self.sizes[axis][first] / self.nobs
         for j in range(self.groups):
-            own, every = own + self.cells[first * step + j * across], every + self.sizes[1 - axis][j]
+            own += self.cells[first * step + j * across]
+            every += self.sizes[1 - axis][j]
             gap = own - share * every
             variance = share * (1 - share) * every * (1 - every / self.nobs) + 1e-9
             sign = gap < 0

@@ -4,8 +4,8 @@ Method: the statistic is divided by its exact permutation standard deviation, an
 limit law without ties, or with an unordered side off the normal law. Ties mostly make a tail
 heavier than that. It is lighter where the law has large steps, and where it nears its end. A term
 allows for each.
-Range: from 20 rows. These bounds are empirical: `scripts/check_bounds.py` shows their room to
-spare.
+Range: from 20 rows. These bounds are empirical: `scripts/calibration/check_bounds.py` shows their
+room to spare.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """The combined p-value where the single ones come from tables and formulas.
 
 Method: Sidak's ``1 - (1 - p)**m`` for the smallest p-value p, with an effective number of tests m
-between 1 and the number of sets. Without ties, m is counted by `scripts/make_combined_table.py`.
+between 1 and the number of sets. Without ties, `scripts/tables/make_combined_table.py` counts m.
 Ties make the sets more alike, and m follows the angles between their kernels along a shortest tree,
 as in Hunter's bound. See "Several sets" in docs/internals/null-laws.md.
 """
@@ -31,7 +31,7 @@ MEMBERS = tuple(NAMED.values())
 
 _UNTIED_TRACES = TRACES[None]
 _SQUARED_TREND = Kernel(0, 0, 0, 1)  # the two-sided test of Kendall's tau is that of its square
-# `scripts/calibrate.py` shows what these two do to the level of the combined test with ties.
+# `scripts/calibration/calibrate.py` shows what these two do to the combined test's level.
 _ANGLE_RATE = 0.8  # the tests that an angle adds at first, for each unit of the root depth
 _END_OF_LAW = 0.6  # the share of log m that is lost where a law ends
 

@@ -2,7 +2,8 @@
 
 Method: Fisher's exact test, as Freeman and Halton extend it, with the tables ordered by each set's
 statistic. The combined p-value is that of the smallest p-value among the same tables.
-Range: 2 x 2 tables, and margins with a few thousand tables; millions for ``method="exact"``.
+Range: 2 x 2 tables that are not smooth, and margins with a few thousand tables. For
+``method="exact"``, every 2 x 2 table, and millions.
 """
 
 import math

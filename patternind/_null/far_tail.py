@@ -6,7 +6,7 @@ of the law without ties serve instead, which is quicker.
 Method, with an unordered side: there a table has too many cells for one dominating point to stand
 for it. The limit law with the exact skewness is bent by Bennett's function where rows can gather in
 one cell, and deepened as the statistic nears its largest value.
-Range: `scripts/far_tails.py` measures both down to 1e-30. Beyond that they only rank pairs.
+Range: `scripts/calibration/far_tails.py` measures both down to 1e-30. Beyond, they only rank pairs.
 """
 
 import math
@@ -29,7 +29,7 @@ LIGHT_TIES = 0.01
 """The cubed shares up to which the far tail without ties serves: ten equal classes have that."""
 
 RATE_CAUTION = 0.08
-"""The scale of `cautious`. ``scripts/far_tails.py --fit`` sets it."""
+"""The scale of `cautious`. ``scripts/calibration/far_tails.py --fit`` sets it."""
 
 
 def cautious(depths: Floats, rare_rows: Floats) -> Floats:
@@ -53,7 +53,7 @@ class Bend(NamedTuple):
 
 
 BEND = Bend(2.1, 1.2, 0.3)
-"""``scripts/far_tails.py --unordered --fit`` sets these."""
+"""``scripts/calibration/far_tails.py --unordered --fit`` sets these."""
 
 
 def bent_depths(depths: Floats, laws: CategoryLaws, pairs: Indices, shares: Floats) -> Floats:

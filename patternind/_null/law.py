@@ -27,7 +27,7 @@ class Request(NamedTuple):
 
 
 class Kind(IntEnum):
-    """Of a pair, as far as the choice of its law goes."""
+    """Of a pair, as far as the choice of its law goes. `pairs.py` tells the first four apart."""
 
     UNTIED = 0
     NEARLY_UNTIED = 1
@@ -36,9 +36,9 @@ class Kind(IntEnum):
     UNORDERED = 3
     """A side has categories without an order."""
     STRATA = 4
-    """Its rows are exchangeable within strata."""
+    """Its rows are exchangeable within strata: just factors follow ``|``."""
     ESTIMATED = 5
-    """Its rows are not exchangeable, so the covariance of its sums is estimated."""
+    """With any other ``|``, or ``groups=``, ``time=`` or ``weights=``, rows are not exchangeable."""
 
 
 class Pairs:

@@ -2,8 +2,8 @@
 
 Method: the Monte Carlo p-value (b + 1) / (B + 1) of Phipson and Smyth, and Westfall and Young's
 minP for the combined one. For ``method="auto"`` it is sequential, after Besag and Clifford: the
-draws stop once enough of them reach the statistic.
-Range: any margins. Where too few draws reach a value, ``"auto"`` takes the formula of
+draws stop once enough of them reach the statistic. If they do not, b is raised by a standard error.
+Range: any margins. Where five draws or fewer reach a value, ``"auto"`` takes the formula of
 `far_tail.py`, and it draws nothing for a value that none would reach.
 """
 
@@ -95,8 +95,10 @@ class SequentialMonteCarlo(MonteCarlo):
                 break
             counts = self.reaching(step, lowered[rows], pairs[rows], columns)[left[rows]]
             # A fixed stream errs alike for all data with these margins, most of all where few draws
-            # count, so the last step adds a standard error. The ceiling keeps the steps in order.
-            raised = counts if enough else counts + np.sqrt(counts * (1 - counts / size))
+            # count, so the last step adds a standard error. For the very fewest, the 1 in b + 1 is
+            # about that already. The ceiling keeps the steps in order.
+            error = np.sqrt(counts * (1 - counts / size)) * (counts > _FEW_REACH)
+            raised = counts if enough else counts + error
             tails.put(left, found := _counted(raised, size, ceiling))
             if not enough:
                 by_formula[left] = (counts <= _FEW_REACH) & (far[left] < found.log_pvalue)

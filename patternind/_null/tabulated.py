@@ -1,6 +1,6 @@
 """The null laws without ties, which depend on the number of rows alone, from shipped tables.
 
-`scripts/make_finite_table.py` and `scripts/make_far_table.py` make them. See "Without ties" in
+`make_finite_table.py` and `make_far_table.py` in `scripts/tables/` make them. See "Without ties" in
 docs/internals/null-laws.md.
 """
 

@@ -12,7 +12,7 @@ _WORDS = {
     "exact": "P-values are exact: they count all the permutations of the rows.",
     "finite-sample": "P-values are from the null law at this sample size. Ties, if any, are too "
     "few to matter.",
-    "conditional": "P-values are from the limit law given the ties, corrected for the sample size.",
+    "conditional": "P-values are from a formula that allows for the ties and the sample size.",
     "asymptotic": "P-values are from the limit law given the ties, which can reject too often in "
     "small samples.",
     "permutation": "P-values are from random permutations of the rows.",

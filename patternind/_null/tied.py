@@ -34,9 +34,10 @@ from patternind._theory.spectrum import limit_variance
 from patternind._theory.tied_limit import FINE, ROUGH, TiedSpectra, Weights
 from patternind._types import Floats, Indices, Mask
 
-# A law is smooth if its overlap is so large, and if that times the effective numbers of other
-# classes is. Then a step of the law holds at most about 1% at the 5% level, which
-# `scripts/calibrate.py` checks. A 2 x 2 table is counted for as long as that is cheap.
+# A law is smooth if its overlap is at least 8, and its spread at least 70. The spread is the overlap
+# times each side's effective number of classes besides the largest. A step of the law then holds at
+# most about 1% at the 5% level, which `scripts/calibration/calibrate.py` checks. A 2 x 2 table is
+# counted for as long as that is cheap, which for even flags is up to 10,000 rows.
 _LEAST_OVERLAP, _LEAST_SPREAD, _LEAST_SPREAD_2X2 = 8, 70, 2500
 _FEWEST_ROWS_FOR_FIVE = 100  # with heavy ties, for the sets whose variance is not exact
 _RARE_ROWS = 150  # With more on both sides, each adding log 2, a law ends beyond 1e-45.

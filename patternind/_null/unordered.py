@@ -20,7 +20,7 @@ from patternind._types import Floats, Indices, Mask
 
 # Besides its overlap, a smooth law needs so many pairs of rows in one category of an unordered
 # side, and that one more pair in a cell is a small step. A larger step will do where draws are
-# dear. `scripts/calibrate_categories.py` checks the level that these give.
+# dear. `scripts/calibration/calibrate_categories.py` checks the level that these give.
 _LEAST_OVERLAP, _LEAST_SPREAD, _LEAST_PAIRS = 12, 100, 200
 _MOST_GRAIN, _MOST_GRAIN_IF_DEAR, _DEAR_ROWS = 0.14, 0.3, 1000
 _OF_B = require_kernel(NAMED["B"])

@@ -6,8 +6,10 @@
 | 12 to 19 | the same over 8 million random ones |
 | from 20 | the limit law at the exact variance, with a response surface in 1 / n for the rest |
 
-They hold to any depth. The limit law is that of Baringhaus and Grübel: a weighted sum of
-chi-squares. Kendall's tau has its own laws, in `kendall.py`.
+From 12 rows on, p-values under about 1e-4 come from a second surface, fitted to multilevel
+splitting. From 9 rows on, the combined p-value is the formula of `combined.py`.
+The limit law is Baringhaus and Grübel's: a weighted sum of chi-squares.
+Kendall's tau has its own laws, in `kendall.py`.
 """
 
 from collections.abc import Iterable

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -75,7 +75,10 @@ def _draw_figures(ax: Axes, levels: Levels) -> list[Artist]:
     else:
         heights = np.empty(len(levels.by.ranks))
         heights[levels.rows] = ((low + high) / 2)[levels.classes]
-        style = {"linestyle": "none" if levels.by.unordered else "-", "markersize": 6}
+        style: dict[str, Any] = {
+            "linestyle": "none" if levels.by.unordered else "-",
+            "markersize": 6,
+        }
         for q in (0.5,) if measure == "median" else (0.25, 0.75):
             across = heights[levels.quantile_rows(q)].mean(axis=0)
             points = (along[levels.able], across[levels.able])[order]
@@ -88,8 +91,14 @@ def _draw_figures(ax: Axes, levels: Levels) -> list[Artist]:
             order
         ]
         side = "left" if at[0] < 0.08 else "right" if at[0] > 0.92 else "center"
-        look = {"ha": side, "va": "center", "bbox": box, "color": "black", "fontsize": 9}
-        texts.append(ax.text(*at, literal(text, 26), **look))
+        look: dict[str, Any] = {
+            "ha": side,
+            "va": "center",
+            "bbox": box,
+            "color": "black",
+            "fontsize": 9,
+        }
+        texts.append(ax.text(at[0], at[1], literal(text, 26), **look))
     what = f"where {levels.outcome.name} is {Sentence(levels).event()}" if classes else ""
     what = f"share {what}" if classes else f"{measure} of {levels.outcome.name}"
     ax.set_title(f"{ax.get_title()}\nfigures: {literal(what, 50)}", fontsize="medium")

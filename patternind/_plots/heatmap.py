@@ -197,18 +197,18 @@ def _shades(colour: str) -> Any:
     from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
     rgb = np.array(to_rgb(colour))
-    stops = [1 - 0.15 * (1 - rgb), rgb, 0.45 * rgb if rgb.min() < 1 else rgb]
-    return LinearSegmentedColormap.from_list("", list(zip((0, 0.65, 1), stops, strict=True)))
+    stops: Any = [1 - 0.15 * (1 - rgb), rgb, 0.45 * rgb if rgb.min() < 1 else rgb]
+    return LinearSegmentedColormap.from_list("", [*zip((0, 0.65, 1), stops, strict=True)])
 
 
 def _colour_directions(ax: Axes, grid: Floats, ways: Indices, steps: tuple[int, int]) -> None:
     """Over the first image, a layer for each direction, with its scale."""
-    base = ax.images[0]
+    base: Any = ax.images[0]
     strongest = _pool(np.where(ways >= 0, grid, np.nan), steps, np.fmax)
     for code, (label, colour) in enumerate(DIRECTIONS.items()):
         cells = _pool(np.where(ways == code, grid, np.nan), steps, np.fmax)
         layer = np.where(cells >= strongest, cells, np.nan)
-        look = {"interpolation": "nearest", "origin": "upper", "extent": base.get_extent()}
+        look: Any = {"interpolation": "nearest", "origin": "upper", "extent": base.get_extent()}
         image = ax.imshow(layer, _shades(colour), base.norm, interpolation_stage="rgba", **look)
         bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0.7 - 0.35 * code, 0.035, 0.28)))
         bar.set_label(label, size=9)
@@ -217,17 +217,15 @@ def _colour_directions(ax: Axes, grid: Floats, ways: Indices, steps: tuple[int, 
 
 
 def _write_numbers(ax: Axes, grid: Floats, value: str) -> None:
+    images: list[Any] = list(ax.images)
+    layers = [(image, np.ma.filled(image.get_array(), np.nan)) for image in images]
     for row, column in np.argwhere(~np.isnan(grid)):
         number = grid[row, column]
         if value not in _PVALUES or number >= 0.01:
             text = f"{number:.2f}" if abs(number) >= 0.1 else f"{number:.3f}"
         else:
             text = f"{number:.0e}".replace("e-0", "e-") if number >= 1e-30 else "<1e-30"
-        image = [
-            each
-            for each in ax.images
-            if np.ma.filled(each.get_array(), np.nan)[row, column] == number
-        ][-1]
+        image = [each for each, cells in layers if cells[row, column] == number][-1]
         light = np.dot(image.to_rgba(number)[:3], (0.3, 0.59, 0.11)) > 0.5
         colour = "black" if light else "white"
         ax.text(column, row, text, color=colour, fontsize=7, ha="center", va="center", usetex=False)

@@ -54,7 +54,9 @@ def plot_network(findings: Findings, family: int, ax: Axes | None) -> Axes:
     for term, place, label in zip(terms, places, labels, strict=True):
         box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": GREY}
         box["linestyle"] = "--" if term in hidden else "-"
-        ax.text(*place, label, ha="center", va="center", size=_FONT, color="black", bbox=box)
+        ax.text(
+            place[0], place[1], label, ha="center", va="center", size=_FONT, color="black", bbox=box
+        )
     line = load("matplotlib.lines").Line2D
     key = [line([], [], color=c, linewidth=3, label=name) for name, c in DIRECTIONS.items()]
     key += [

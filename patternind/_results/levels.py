@@ -46,7 +46,7 @@ class Levels:
         self.by, self.outcome = (sample.y, sample.x) if turned else (sample.x, sample.y)
         self.rows = rows = np.arange(len(sample.x.ranks))[sample.complete()]
         counts = np.ones(len(rows)) if sample.counts is None else 1.0 * sample.counts[rows]
-        self.weights = counts if weights is None else weights[rows]
+        self.weights: Floats = np.asarray(counts if weights is None else weights[rows], float)
         self.codes, self.n_codes = dense(self.by.ranks[rows])
         self.classes, self.n_classes = dense(self.outcome.ranks[rows])
         self.fewest = int(np.clip(sample.nobs // 100, min(max(sample.nobs // 8, 5), 10), 30))
@@ -193,7 +193,7 @@ class Levels:
         scores = [middles, np.abs(middles - np.median(middles[self.classes]))]
         if self.outcome.unordered:
             scores = [np.arange(self.n_classes) == self.contrast.classes.start] * 2
-        worth = self.nobs
+        worth: Any = self.nobs
         if self.weighted:
             worth = self._totals**2 / np.bincount(self.level, self.weights**2)
         found = []

@@ -86,12 +86,15 @@ class RankedColumn:
     def as_read(self) -> Column:
         """With its values as numbers, as a fit takes it, and with a row for each that it counts."""
         column = self.as_column()
-        values = np.asarray(self.values) if isinstance(self.values, SparseColumn) else self.values
-        keys, measures = values.codes.astype(np.int64) if self.unordered else None, None
-        if keys is None:
+        values: Any = self.values
+        values = np.asarray(values) if isinstance(values, SparseColumn) else values
+        if self.unordered:
+            keys, measures = values.codes.astype(np.int64), None
+        else:
             again = to_column(values, Origin(self.name, ""))
             keys, measures = again.keys, again.measures
-        arrays = {"keys": keys, "values": values, "measures": measures, "missing": column.missing}
+        arrays: dict[str, Any] = {"keys": keys, "values": values, "measures": measures}
+        arrays["missing"] = column.missing
         if self.counts is not None:
             require_rows(self.n_rows, "columns held fixed")
             rows = np.arange(len(keys)).repeat(self.counts)

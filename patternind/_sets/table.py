@@ -1,4 +1,4 @@
-"""The table of named statistics. Adding one touches this file alone."""
+"""The table of named statistics. "Adding a set" in docs/internals/README.md has the steps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

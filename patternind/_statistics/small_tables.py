@@ -25,8 +25,9 @@ def few_classes(ranks: Ranks | Sequence[Ranks], stored: Floats, job: Job, n_pair
     """The columns that have few classes, of those that are not to be read as sparse."""
     if job.hoeffding or job.patterns or job.rows * n_pairs < _FEWEST_ROWS:
         return {}
-    each = ((k, class_codes(for_counter(ranks[k]))) for k in np.flatnonzero(stored == np.inf))
-    return {int(column): codes for column, codes in each if codes is not None}
+    dense = np.flatnonzero(stored == np.inf).tolist()
+    each = ((k, class_codes(for_counter(ranks[k]))) for k in dense)
+    return {column: codes for column, codes in each if codes is not None}
 
 
 def count_small(

@@ -101,8 +101,8 @@ def _verdict(findings: Findings) -> Iterator[str]:
         yield f"What follows is of the clearest {_pairs(int(rejected.sum()))}: no more were kept."
     doubts, left = dict[str, int](), findings.faults[rejected]
     for bit, caution in enumerate(findings.options.design.cautions):
-        if caution.doubt and (count := np.count_nonzero(left >> bit & 1)):
-            doubts[caution.doubt] = doubts.get(caution.doubt, 0) + int(count)
+        if caution.doubt and (count := int(np.count_nonzero(left >> bit & 1))):
+            doubts[caution.doubt] = doubts.get(caution.doubt, 0) + count
             left = left[left >> bit & 1 == 0]
     for doubt, count in doubts.items():
         yield f"For {count:,} of them the finding may be false, as {doubt}."

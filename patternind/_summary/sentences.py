@@ -113,7 +113,9 @@ class Sentence:
         if levels.n_codes == 2:  # a flag that is set comes first
             runs = dict(sorted(runs.items(), key=lambda run: -run[0][2]))
         if levels.by.unordered and measure != "share":
-            text = self._by_category([(*key[:2], joined(names)) for key, names in runs.items()])
+            text = self._by_category(
+                [(key[0], key[1], joined(names)) for key, names in runs.items()]
+            )
             return text + self._among()
         each = [
             f"{value}{' of rows' * (measure == 'share' and not k)} where {'it' if k else self._x} "

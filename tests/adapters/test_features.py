@@ -88,11 +88,11 @@ def test_large_integers_stay_distinct_in_a_sparse_matrix():
 
 def test_many_classes_hold_the_level_whatever_their_names():
     rng = np.random.default_rng(2)
-    y, features = rng.integers(60, size=400), rng.normal(size=(400, 200))
+    y, features = rng.integers(60, size=400), rng.normal(size=(400, 1001))
     features[:, 0] += 2 * (y % 2)
     pvalues = pattern_classif(features, y)[1]
     assert pvalues[0] < 1e-10
-    assert np.count_nonzero(pvalues[1:] <= 0.05) <= stats.binom.isf(0.001, 199, 0.05)
+    assert np.count_nonzero(pvalues[1:] <= 0.05) <= stats.binom.isf(0.001, 1000, 0.05)  # 7.3%
     assert list(pattern_classif(features[:, :3], y * 7 % 60)[1]) == list(pvalues[:3])
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 from patternind import pairwise_test, pattern_test
-from scripts import compare_links
+from scripts.calibration import compare_links
 from tests.batch.frames import noise
 from tests.batch.test_keep import check
 from tests.batch.test_summary import words

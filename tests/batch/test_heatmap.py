@@ -92,7 +92,7 @@ def test_nothing_tested_and_names_that_look_like_mathematics(ax, value):
 
 
 def test_bad_value():
-    with pytest.raises(ValueError, match="value must be one of ranking, pvalue_adj"):
+    with pytest.raises(ValueError, match="value must be one of ranking, network, pvalue_adj"):
         pairwise_test(mixed()).plot("nobs")
 
 

@@ -11,7 +11,7 @@ from patternind._batch.keeping import keepers
 from patternind._batch.running import pace
 from patternind._pipeline import independent
 from patternind._sets import resolve_sets
-from scripts import check_bounds
+from scripts.calibration import check_bounds
 from tests.batch.test_keep import CORRECTIONS, check, repeats_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*could not be tested")

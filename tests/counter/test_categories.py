@@ -9,7 +9,7 @@ from patternind._sample.ranks import rank
 from patternind._sets import NAMED
 from patternind._statistics import count_pairs
 from patternind._theory.moments import Profiles
-from scripts.true_tails import statistics_of_tables
+from scripts.calibration.true_tails import statistics_of_tables
 from tests import definition
 from tests.null.laws import NINE, all_tables, categories, margin
 

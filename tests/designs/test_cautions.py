@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from patternind import pairwise_test, pattern_test
-from scripts import conditional_cases, design_cases
-from scripts.design_cases import simulated, trial
+from scripts.calibration import conditional_cases, design_cases
+from scripts.calibration.design_cases import simulated, trial
 
 
 def text(result):
@@ -31,17 +31,16 @@ def many_codes(rng):
 )
 def test_a_fit_that_fails_is_named_and_the_remedy_works(case, cause):
     rng, noted, mended = np.random.default_rng(0), 0, 0
-    for _ in range(30):
+    for _ in range(200):
         found = case(rng)
-        result = pattern_test(found.frame, found.formula)
-        if cause in (words := text(result)):
+        if cause in (words := repr(pattern_test(found.frame, found.formula))):
             noted += 1
             remedy = re.search(r"(?:[aA]dd|write) (C\(.*?\))(?: after|\.(?: |$))", words)[1]
             mended += (
                 pattern_test(found.frame, f"{found.formula} + {remedy}").pvalue_combined <= 0.05
             )
-    assert noted >= 27
-    assert mended <= stats.binom.isf(0.001, 30, 0.05)
+    assert noted >= 180
+    assert mended <= stats.binom.isf(0.01, 200, 0.05)  # 9%
 
 
 def test_an_interaction_that_the_fit_misses_is_named():

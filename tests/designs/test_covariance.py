@@ -9,7 +9,7 @@ from patternind._designs.features import features as features_of
 from patternind._null.robust._shares import cluster_shares
 from patternind._null.robust.covariance import Blocks, Lags, bartlett
 from patternind._sample.ranks import rank
-from scripts.linked_cases import autoregression
+from scripts.calibration.linked_cases import autoregression
 
 SIZES = np.array([1, 7, 3, 12, 2, 9, 6])
 

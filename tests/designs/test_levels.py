@@ -1,13 +1,13 @@
-"""Level, power and coverage, on fewer samples than scripts/compare_designs.py takes."""
+"""Level, power and coverage, on fewer samples than scripts/calibration/compare_designs.py takes."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from patternind import pairwise_test, pattern_test
-from scripts import conditional_cases as conditional
-from scripts import design_cases as cases
-from scripts.design_cases import simulated
+from scripts.calibration import conditional_cases as conditional
+from scripts.calibration import design_cases as cases
+from scripts.calibration.design_cases import simulated
 
 
 def results(case, count):

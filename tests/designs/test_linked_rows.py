@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
 from patternind import pairwise_test, pattern_test
-from scripts.linked_cases import autoregression
+from scripts.calibration.linked_cases import autoregression
 
 ROWS = 240
 DATES = pd.date_range("2001-01-01", periods=ROWS, freq="MS")

@@ -8,7 +8,7 @@ from pandas.testing import assert_series_equal
 from patternind import pairwise_test, pattern_test
 from patternind._designs.diagnostics import resembles_neighbours
 from patternind._sample.ranks import rank
-from scripts.linked_cases import autoregression, clustered, cut, garch, with_gaps
+from scripts.calibration.linked_cases import autoregression, clustered, cut, garch, with_gaps
 from tests.public import public
 
 DATES = pd.date_range("2020-01-01", periods=600)

@@ -1,4 +1,4 @@
-"""Level and power, on fewer samples than scripts/calibrate_linked.py takes."""
+"""Level and power, on fewer samples than scripts/calibration/calibrate_linked.py takes."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,8 @@ import statsmodels.api as sm
 from scipy.stats import chi2, rankdata
 
 from patternind import pattern_test
-from scripts.calibrate_linked import CLUSTERS, SERIES, SHAPES, UNEQUAL
-from scripts.linked_cases import autoregression, clustered, null_pvalues
+from scripts.calibration.calibrate_linked import CLUSTERS, SERIES, SHAPES, UNEQUAL
+from scripts.calibration.linked_cases import autoregression, clustered, null_pvalues
 
 CASES = SERIES | CLUSTERS
 GROUPS = np.arange(30).repeat(UNEQUAL)
@@ -25,10 +25,9 @@ GROUPS = np.arange(30).repeat(UNEQUAL)
     ],
 )
 def test_the_level(name):
-    """The bounds are 3% and 7%, widened by two standard errors."""
-    pvalues = null_pvalues(rng=np.random.default_rng(0), columns=32, **CASES[name])
+    pvalues = null_pvalues(rng=np.random.default_rng(0), columns=64, **CASES[name])
     rates = np.mean(pvalues <= 0.05, axis=0)
-    assert rates.min() > 0.019 and rates.max() < 0.086
+    assert rates.min() > 0.03 and rates.max() < 0.07
 
 
 @pytest.mark.parametrize(

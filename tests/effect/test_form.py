@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scripts.calibrate_effect import FORMS, SEVEN_LEVELS, cut, forms_of
+from scripts.calibration.calibrate_effect import FORMS, SEVEN_LEVELS, cut, forms_of
 from tests.effect.pairs import SIDES, result
 
 MIRRORED = {"rising": "falling", "widening": "narrowing"}

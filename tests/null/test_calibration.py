@@ -1,9 +1,9 @@
-"""The quick version of scripts/calibrate.py."""
+"""The quick version of scripts/calibration/calibrate.py."""
 
 import pytest
 
 from patternind._null.choose import assess
-from scripts import calibrate
+from scripts.calibration import calibrate
 
 
 @pytest.mark.parametrize(("n", "draws"), [(13, 100_000), (22, 200_000), (61, 60_000)])

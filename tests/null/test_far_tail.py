@@ -1,4 +1,4 @@
-"""Small p-values with ties. The splitting of scripts/far_tails.py covers larger margins."""
+"""Small p-values with ties. The splitting of far_tails.py covers larger margins."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from patternind import pairwise_test, pattern_test
 from patternind._null import draws, joint
 from patternind._null.far_tail import FAR
 from patternind._sets import NAMED, SEVEN, resolve_sets
-from scripts import far_tails, true_tails
+from scripts.calibration import far_tails, true_tails
 from tests.null.laws import (
     FOUR,
     TEN,
@@ -46,7 +46,7 @@ def by_decade(truth):
 
 
 def assert_accurate(comparisons):
-    """These laws are short, and so the hardest. scripts/far_tails.py has a fair sample."""
+    """These laws are short, and so the hardest. far_tails.py has a fair sample."""
     found = far_tails.accuracy(comparisons)
     assert found.near >= 0.9, found
     assert found.too_large < 30 and found.too_small < 5 and found.too_deep < 0.1, found
@@ -172,7 +172,7 @@ def test_huge_margins_need_no_array_of_rows():
 
 @pytest.mark.parametrize("kind", [kind for kind in true_tails.KINDS if kind != "no ties"])
 def test_random_margins_against_the_true_tails(kind):
-    """The quick version of scripts/far_tails.py, down to 1e-8 and on few rows."""
+    """The quick version of scripts/calibration/far_tails.py, down to 1e-8 and on few rows."""
     rng = np.random.default_rng([5, list(true_tails.KINDS).index(kind)])
     while True:
         x, y, _ = true_tails.random_margins(kind, rng)

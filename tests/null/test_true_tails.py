@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from patternind._sets import DEFAULT_SETS, NAMED, SEVEN
-from scripts import far_tails, true_tails
-from scripts.true_tails import COMBINED, DECADE, ROUNDING, Effort, RowWalk, TableWalk
+from scripts.calibration import far_tails, true_tails
+from scripts.calibration.true_tails import COMBINED, DECADE, ROUNDING, Effort, RowWalk, TableWalk
 from tests.null.laws import FOUR, counted_pvalues, every_permutation
 
 

@@ -7,7 +7,7 @@ from patternind._null.choose import refusal
 from patternind._null.symmetry import swapped
 from patternind._sets import NAMED
 from patternind._tables import draw_tables, weights_of
-from scripts.true_tails import margins_of, statistics_of_orders
+from scripts.calibration.true_tails import margins_of, statistics_of_orders
 from tests.null.laws import (
     FOUR,
     NINE,

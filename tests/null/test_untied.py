@@ -8,7 +8,8 @@ from patternind._null import tabulated as untied
 from patternind._sets import NAMED, SEVEN, resolve_sets
 from patternind._theory import limit
 from patternind._theory.limit import limit_law
-from scripts import far_tails, make_combined_table, make_far_table, make_finite_table, true_tails
+from scripts.calibration import far_tails, true_tails
+from scripts.tables import make_combined_table, make_far_table, make_finite_table
 from tests.null.laws import TEN, assessed, methods
 
 

@@ -90,7 +90,7 @@ def read_times(levels: list[str], name: str) -> Quantities | None:
         if same_fields or all(map(_TIME_OF_DAY.fullmatch, levels)):
             fields = (found.groups(0) for found in clocks)
             seconds = [
-                3600 * int(h) + 60 * int(m) + int(s) + (rest and Fraction(rest))
+                3600 * int(h) + 60 * int(m) + int(s) + (Fraction(rest) if rest else 0)
                 for h, m, s, rest in fields
             ]
             return Quantities(*exact_keys(seconds), pd.Categorical(levels), "durations", "times")

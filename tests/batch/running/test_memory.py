@@ -73,8 +73,8 @@ def test_memory_follows_what_is_kept(monkeypatch):
 def test_too_many_rejected_pairs_are_refused_early(monkeypatch):
     monkeypatch.setattr("patternind._machine.memory.installed_memory", lambda: 2e6)
     monkeypatch.setattr(pace, "_MOST_PAIRS_A_CHUNK", 2**10)
-    tested, score = [], schedule.score
-    monkeypatch.setattr(schedule, "score", lambda c: tested.append(len(c.left)) or score(c))
+    tested, score = [], schedule.score_all
+    monkeypatch.setattr(schedule, "score_all", lambda c: tested.append(len(c.left)) or score(c))
     data = noise(40, 600)
     data.iloc[:, 300:] += 3 * noise(40, 1, seed=1).to_numpy()  # the last pairs in their own order
     with pytest.raises(ValueError, match=r"179,700 pairs, about [3-9]\d,000 .*keep=4_\d00"):

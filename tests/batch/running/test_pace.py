@@ -45,8 +45,8 @@ def test_threads_end_on_short_chunks():
 
 @pytest.mark.parametrize(("tied", "chunks"), [(False, range(1, 2)), (True, range(2, 46))])
 def test_untied_pairs_share_their_permutations_in_one_chunk(tied, chunks, monkeypatch):
-    calls, score = [], schedule.score
-    monkeypatch.setattr(schedule, "score", lambda b: calls.append(b) or score(b))
+    calls, score = [], schedule.score_all
+    monkeypatch.setattr(schedule, "score_all", lambda b: calls.append(b) or score(b))
     data = noise(30, 10).mask(noise(30, 10, seed=1) > 1.5)
     data["c9"] = pd.Series(range(30)).clip(lower=int(tied))
     pairwise_test(data, sets="B", method="permutation", n_resamples=99, n_jobs=2)

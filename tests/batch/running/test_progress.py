@@ -27,8 +27,8 @@ class Terminal(io.StringIO):
     ],
 )
 def test_when_the_bar_shows(option, stream, long, shown, monkeypatch, capsys):
-    score = schedule.score
-    monkeypatch.setattr(schedule, "score", lambda b: time.sleep(0.3) or score(b))
+    score = schedule.score_all
+    monkeypatch.setattr(schedule, "score_all", lambda b: time.sleep(0.3) or score(b))
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0 if long else 600)
     monkeypatch.setattr(sys, "stderr", stream())
     pairwise_test(noise(20, 5), sets="B", progress=option)
@@ -39,7 +39,7 @@ def test_when_the_bar_shows(option, stream, long, shown, monkeypatch, capsys):
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_abandons_a_run_of_hours(n_jobs, monkeypatch, capsys):
-    score, first, workers = schedule.score, threading.Lock(), set()
+    score, first, workers = schedule.score_all, threading.Lock(), set()
 
     def interrupted(chunk):
         workers.add(threading.current_thread())
@@ -47,7 +47,7 @@ def test_ctrl_c_abandons_a_run_of_hours(n_jobs, monkeypatch, capsys):
             threading.Timer(0.2, _thread.interrupt_main).start()
         return score(chunk)
 
-    monkeypatch.setattr(schedule, "score", interrupted)
+    monkeypatch.setattr(schedule, "score_all", interrupted)
     with pytest.raises(KeyboardInterrupt):
         pairwise_test(
             noise(5000, 6), method="permutation", n_resamples=10**7, n_jobs=n_jobs, progress=True
@@ -69,8 +69,8 @@ def test_the_bar_shows_in_a_notebook_cell_only_for_a_long_run():
         result = pairwise_test(data)
     """
     long = """if True:
-        progress._QUIET_SECONDS, score = 0, schedule.score
-        schedule.score = lambda chunk: time.sleep(0.3) or score(chunk)
+        progress._QUIET_SECONDS, score = 0, schedule.score_all
+        schedule.score_all = lambda chunk: time.sleep(0.3) or score(chunk)
         result = pairwise_test(data)
     """
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, [short, long])))

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from scripts.calibrate_effect import COVERAGE, SEED, coverage, estimate
+from scripts.calibration.calibrate_effect import COVERAGE, SEED, coverage, estimate
 from tests.effect.pairs import SIDES, result
 
 

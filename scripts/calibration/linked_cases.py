@@ -1,4 +1,4 @@
-"""Series and clustered columns, for scripts/calibrate_linked.py and the tests.
+"""Series and clustered columns, for scripts/calibration/calibrate_linked.py and the tests.
 
 A maker takes a generator and a number of columns, and returns rows by independent columns.
 """

@@ -2,7 +2,7 @@
 
 It prints the table "With unordered categories" of docs/choosing.md.
 
-    python scripts/compare_categories.py [--rows 200] [--samples 1000]
+    python -m scripts.calibration.compare_categories [--rows 200] [--samples 1000]
 """
 
 import argparse

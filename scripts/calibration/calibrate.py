@@ -1,6 +1,6 @@
 """Measure the level of the default p-values, on draws that no table was fitted to.
 
-python scripts/calibrate.py [--share 0.01]
+python -m scripts.calibration.calibrate [--share 0.01]
 
 Prints the table in docs/p-values.md, in about 15 CPU-minutes. Exits with an error if a bound is
 missed by more than three Monte Carlo standard errors.

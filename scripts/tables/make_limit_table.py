@@ -1,6 +1,6 @@
 """Make the shipped table of the seven limit laws. Takes a few seconds and draws nothing at random.
 
-python scripts/make_limit_table.py
+python -m scripts.tables.make_limit_table
 """
 
 import numpy as np

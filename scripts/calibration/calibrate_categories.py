@@ -1,6 +1,6 @@
 """Print the level of the default p-values with an unordered side, for docs/p-values.md.
 
-python -m scripts.calibrate_categories [--margins 12] [--draws 100000]
+python -m scripts.calibration.calibrate_categories [--margins 12] [--draws 100000]
 
 It takes about ten minutes. No constant of the package was fitted to `SEED`.
 """
@@ -14,7 +14,7 @@ from patternind._null.choose import assess
 from patternind._null.law import Request
 from patternind._sets import DEFAULT_SETS, resolve_sets
 from patternind._tables import draw_tables, weights_of
-from scripts.true_tails import UNORDERED_KINDS, margins_of, random_margins
+from scripts.calibration.true_tails import UNORDERED_KINDS, margins_of, random_margins
 
 SEED = 61_223
 LEVELS = np.array([0.05, 0.001])

@@ -1,6 +1,6 @@
 """Make the shipped table of the finite-sample laws without ties. Takes about nine CPU-minutes.
 
-python scripts/make_finite_table.py [--share 0.01]
+python -m scripts.tables.make_finite_table [--share 0.01]
 
 See "Without ties" in docs/internals/null-laws.md.
 """

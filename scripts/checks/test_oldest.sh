@@ -2,7 +2,7 @@
 # Build and test with the oldest version of each dependency that pyproject.toml allows, in an
 # environment of its own. It needs the oldest Python too. Arguments go to pytest.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 work=$PWD/build/oldest
 
 [ -x "$work/bin/python" ] || "${PYTHON:-python3}" -m venv "$work"

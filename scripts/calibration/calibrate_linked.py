@@ -1,6 +1,6 @@
 """Print the level and power with time= and groups=, for docs/internals/calibration.md.
 
-python -m scripts.calibrate_linked [level] [tail] [power] [notes] [peer]
+python -m scripts.calibration.calibrate_linked [level] [tail] [power] [notes] [peer]
 
 It takes about a quarter of an hour, and `peer` needs hyppo.
 No constant of the package was fitted to `SEED`.
@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from patternind import pattern_test
-from scripts.linked_cases import autoregression as ar
-from scripts.linked_cases import clustered, cut, garch, null_pvalues, panel, with_gaps
+from scripts.calibration.linked_cases import autoregression as ar
+from scripts.calibration.linked_cases import clustered, cut, garch, null_pvalues, panel, with_gaps
 
 SEED = 260_914
 _rng = np.random.default_rng(SEED)

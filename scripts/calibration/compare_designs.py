@@ -1,6 +1,6 @@
 """Print level, power and time under every design, for docs/internals/calibration.md.
 
-python -m scripts.compare_designs [peers] [real] [tails] [coverage] [seconds] [strata]
+python -m scripts.calibration.compare_designs [peers] [real] [tails] [coverage] [seconds] [strata]
 
 It needs the extra ``test``, and takes about half an hour on two cores.
 No constant of the package was fitted to `SEED`.
@@ -25,9 +25,9 @@ from patternind._null.stratified.draws import draw
 from patternind._null.stratified.formula import Formula
 from patternind._sample.needs import NoEvidence
 from patternind._sets import DEFAULT_SETS, resolve_sets
-from scripts import conditional_cases as conditional
-from scripts import design_cases as cases
-from scripts.true_tails import log_uniform
+from scripts.calibration import conditional_cases as conditional
+from scripts.calibration import design_cases as cases
+from scripts.calibration.true_tails import log_uniform
 
 SEED = 261_224
 ALPHA = 0.05

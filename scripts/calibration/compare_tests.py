@@ -3,7 +3,7 @@
 It prints the table of rejection rates in docs/choosing.md. It needs dcor, from the extra
 ``benchmark``, and SciPy 1.15 or later.
 
-    python scripts/compare_tests.py [--rows 100] [--samples 2500]
+    python -m scripts.calibration.compare_tests [--rows 100] [--samples 2500]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Print how well "~ . | ." finds the direct links, for docs/internals/calibration.md.
 
-python -m scripts.compare_links
+python -m scripts.calibration.compare_links
 
 It takes about four minutes on two cores. No constant of the package was fitted to `SEED`.
 """

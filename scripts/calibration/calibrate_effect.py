@@ -1,6 +1,6 @@
 """Measure how often `conf_int` covers the strength, and how often `form` is right.
 
-python scripts/calibrate_effect.py [coverage] [form] [--samples 2000]
+python -m scripts.calibration.calibrate_effect [coverage] [form] [--samples 2000]
 
 Prints two tables of docs/internals/calibration.md, in about six CPU-minutes. The methods were
 developed on other cases than these.

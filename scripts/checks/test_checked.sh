@@ -3,7 +3,7 @@
 # there. With SANITIZE=1 (Linux and gcc) it runs under AddressSanitizer and UBSan instead. Arguments
 # go to pytest. It needs the environment that test.sh makes.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 

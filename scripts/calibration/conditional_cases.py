@@ -1,4 +1,4 @@
-"""Data for scripts/compare_designs.py. A case gives x, y and the columns to hold fixed."""
+"""Data for compare_designs.py. A case gives x, y and the columns to hold fixed."""
 
 import numpy as np
 

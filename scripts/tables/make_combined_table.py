@@ -1,6 +1,6 @@
 """Make the shipped table of how often the named sets reject together. Takes a CPU-minute.
 
-python scripts/make_combined_table.py [--share 0.01]
+python -m scripts.tables.make_combined_table [--share 0.01]
 
 See "Several sets" in docs/internals/null-laws.md.
 """

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Set up .venv, then run the linters, the type checker, the manual's build and all the tests.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+cd "$(dirname "$0")/../.."
 
 [ -x .venv/bin/python ] || "${PYTHON:-python3}" -m venv .venv
 export PATH="$PWD/.venv/bin:$PATH" OPENBLAS_NUM_THREADS=1
@@ -16,8 +16,8 @@ trap 'rm -f "$log"' EXIT
         find patternind -name '*.pyx' -o -name '*.pxi' | xargs cython-lint &&
         lint-imports --no-cache --no-logo &&
         mypy &&
-        bash scripts/build_docs.sh &&
-        bash scripts/test_checked.sh
+        bash scripts/checks/build_docs.sh &&
+        bash scripts/checks/test_checked.sh
 } >"$log" 2>&1 &
 checks=$!
 

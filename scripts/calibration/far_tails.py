@@ -1,8 +1,8 @@
 """Compare the default p-values with the true tails, on random margins of every kind.
 
-python -m scripts.far_tails [--unordered] [--cache FILE] [--fit]
+python -m scripts.calibration.far_tails [--unordered] [--cache FILE] [--fit]
 
-The truth comes from scripts/true_tails.py, and takes about 25 CPU-minutes for either kind of
+The truth comes from true_tails.py, and takes about 25 CPU-minutes for either kind of
 margin. With a cache that is spent once, and the comparison then takes seconds. `--fit` sets the
 constants of patternind/_null/far_tail.py anew, on other margins than those of `SEED`.
 """
@@ -20,7 +20,15 @@ from patternind._null import far_tail
 from patternind._null.choose import assess
 from patternind._null.law import Request
 from patternind._sets import DEFAULT_SETS, NAMED
-from scripts.true_tails import COMBINED, DECADE, KINDS, UNORDERED_KINDS, Effort, corpus, margins_of
+from scripts.calibration.true_tails import (
+    COMBINED,
+    DECADE,
+    KINDS,
+    UNORDERED_KINDS,
+    Effort,
+    corpus,
+    margins_of,
+)
 
 SEED, SEED_OF_THE_FIT = 241_226, 1
 CASES, UNORDERED_CASES, CASES_OF_THE_FIT = 100, 56, 140

@@ -1,6 +1,6 @@
 """Compare the bounds by which `keep=` rules pairs out with the p-values of the full route.
 
-python -m scripts.check_bounds [--tables 120] [--seed 1]
+python -m scripts.calibration.check_bounds [--tables 120] [--seed 1]
 
 It takes about two minutes, and exits with an error if a bound is above its p-value.
 """
@@ -15,7 +15,7 @@ from patternind._null.law import Request
 from patternind._sample.ranks import rank
 from patternind._sets import resolve_sets
 from patternind._statistics import count_pairs
-from scripts import true_tails
+from scripts.calibration import true_tails
 
 SEED = 24  # The constants were set on the seed 1.
 SETS = resolve_sets(["B", "C", "D", "F", "DE", "rho*"])

@@ -1,6 +1,6 @@
 """Make the shipped table of the far tails without ties. Takes about ten CPU-minutes.
 
-python -m scripts.make_far_table [--check]
+python -m scripts.tables.make_far_table [--check]
 
 With ``--check`` it writes nothing, and compares the table with tails at other sizes and seeds.
 See "Without ties" in docs/internals/null-laws.md.
@@ -14,8 +14,8 @@ from patternind._null import tabulated as tables
 from patternind._null.tabulated import FAR_KNOTS, FIRST_SMOOTH, TABULATED
 from patternind._theory.limit import limit_law
 from patternind._theory.moments import untied_variance
-from scripts import far_tails
-from scripts.true_tails import Effort, RowWalk, case_records, first_column, split
+from scripts.calibration import far_tails
+from scripts.calibration.true_tails import Effort, RowWalk, case_records, first_column, split
 
 SEED, CHECK_SEED = 20_250_102, 20_250_103
 # By rows: the decades to which the tail is followed, which up to 80 rows is to the top of the law.
