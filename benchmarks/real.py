@@ -17,6 +17,7 @@ from patternind import pairwise_test, pattern_test
 
 SEED = 2312  # The code was profiled on the tables of the seeds 0 and 1.
 _TABLES, _ROWS, _COLUMNS = 200, (20, 60_000), (4, 45)
+_PEER_TABLES = 30
 _PAIRS_IN_A_TABLE, _MOST_ROWS_OF_A_PAIR = 5, 10_000
 
 
@@ -88,6 +89,33 @@ def pair_times(seed: int) -> pd.DataFrame:
             taus = [_seconds(tau) for _ in range(3)]
             times.setdefault(f"{name}: {' ~ '.join(sorted(names))}", [ours, np.median(taus)])
     return pd.DataFrame(times, ["ours", "tau"]).T[10 * _PAIRS_IN_A_TABLE :]
+
+
+def real_peers() -> Iterator[list[str]]:
+    """Other measures of association for whole tables. They get numbers where they need them."""
+    import dcor
+    import phik
+    import skrub
+
+    calls: dict[str, Callable[[pd.DataFrame, pd.DataFrame], object]] = {
+        "patternind": lambda frame, _: _screen(frame),
+        "pandas' Spearman matrix": lambda _, numbers: numbers.corr("spearman"),
+        "skrub's `column_associations`": lambda frame, _: skrub.column_associations(frame),
+        "phik's matrix": lambda _, numbers: phik.phik_matrix(numbers, list(numbers), njobs=1),
+        "dcor's statistic": lambda _, numbers: [
+            dcor.distance_correlation(x, y) for x, y in combinations(numbers.to_numpy().T, 2)
+        ],
+    }
+    times = []
+    for _, frame in public_tables(SEED, _PEER_TABLES + 2):
+        columns = _as_numbers(frame)
+        numbers = pd.DataFrame(np.nan_to_num(np.transpose(columns)), columns=frame.columns)
+        own = [_seconds(partial(call, frame, numbers)) for call in calls.values()]
+        times.append([*own, _seconds(partial(_loop, columns))])
+    *found, tau = np.transpose(times[2:])  # the first ones load the code
+    yield [f"{_PEER_TABLES} tables, over Kendall's tau", "all together", "median"]
+    for name, own in zip(calls, found, strict=True):
+        yield [name, figure(own.sum() / tau.sum()), figure(np.median(own / tau))]
 
 
 def real_tables() -> Iterator[list[str]]:

@@ -15,7 +15,7 @@ from designs import design_screens, designs, many_fixed, notice
 from effect import effects, intervals
 from large import genome, genotypes, kept, zeros
 from peers import peer_batches, peers, wide_ties
-from real import real_tables
+from real import real_peers, real_tables
 from scipy.stats import kendalltau
 from timing import all_times, best_times, duration, figure
 from workloads import (
@@ -182,6 +182,7 @@ def main(names: list[str]) -> None:
         table.__name__: table
         for table in (
             real_tables,
+            real_peers,
             speed,
             tied_screens,
             tied_pairs,

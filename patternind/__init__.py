@@ -19,7 +19,7 @@ from patternind._machine.forks import guard_forks as _guard_forks
 
 _guard_forks()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each name is imported on first use, which keeps `import patternind` instant.
 _HOMES = {

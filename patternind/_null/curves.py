@@ -36,13 +36,14 @@ class Curves:
         return cls(pair, request, n_jobs)
 
     @np.errstate(under="ignore")
-    def tails(self, column: int, values: Floats) -> Tails:
-        """Of one set; NaN where the method refuses."""
+    def tails(self, column: int, values: Floats, least: float = 0) -> Tails:
+        """Of one set; NaN where the method refuses. Those under `least` may be rough."""
         if column not in self._laws:
             return Tails.blank(len(values))
+        self._laws[column].least = least
         return self._laws[column].curve(values, column)
 
-    def critical_values(self, alpha: float) -> Floats:
+    def critical_values(self, alpha: float, precision: float = _PRECISION) -> Floats:
         """For each set, the c such that its p-value is at most `alpha` exactly when ``T >= c``.
 
         Where the law is discrete, c lies a rounding error above the largest value that does not
@@ -51,7 +52,7 @@ class Curves:
         """
 
         def pvalues(values: Floats) -> Floats:
-            return np.array([self.tails(*each).pvalue for each in enumerate(values.T)]).T
+            return np.array([self.tails(*each, alpha).pvalue for each in enumerate(values.T)]).T
 
         # A ladder down from the largest possible value finds the scale, whatever the rows and ties.
         highest = np.array([largest_value(s) for s in self.sets])
@@ -62,7 +63,7 @@ class Curves:
         first = np.argmax(on_ladder <= alpha, axis=0)
         low, high = ladder[np.maximum(first - 1, 0), each], ladder[first, each]
 
-        found = crossing(pvalues, alpha, low, high)[1]
+        found = crossing(pvalues, alpha, low, high, precision)[1]
         found[pvalues(found[None])[0] == 0] = np.inf  # beyond every value of an exact law
         found[on_ladder[-1] > alpha] = np.inf
         found[np.isnan(on_ladder[-1])] = np.nan
@@ -75,7 +76,11 @@ def largest_value(pattern_set: PatternSet) -> float:
 
 
 def crossing(
-    tail: Callable[[Floats], Floats], level: Floats | float, low: Floats, high: Floats
+    tail: Callable[[Floats], Floats],
+    level: Floats | float,
+    low: Floats,
+    high: Floats,
+    precision: float = _PRECISION,
 ) -> tuple[Floats, Floats]:
     """Close in on where each `tail` stops exceeding `level`; it must at `low` and not at `high`.
 
@@ -89,8 +94,8 @@ def crossing(
 
     problems = np.arange(len(low))
     at_low, at_high = margin(np.stack([low, high]))
-    smallest = 1e-9 * _PRECISION * (high - low)
-    while (high - low > _PRECISION * np.maximum(np.abs(low), np.abs(high)) + smallest).any():
+    smallest = 1e-9 * precision * (high - low)
+    while (high - low > precision * np.maximum(np.abs(low), np.abs(high)) + smallest).any():
         # Even steps make sure of progress; those around the chord's root make it fast on a curve.
         with np.errstate(invalid="ignore", divide="ignore"):
             chord = np.nan_to_num(at_low / (at_low - at_high), nan=0.5)

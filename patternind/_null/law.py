@@ -38,7 +38,7 @@ class Kind(IntEnum):
     STRATA = 4
     """Its rows are exchangeable within strata: just factors follow ``|``."""
     ESTIMATED = 5
-    """With any other ``|``, or ``groups=``, ``time=`` or ``weights=``, rows are not exchangeable."""
+    """With any other ``|``, ``groups=``, ``time=`` or ``weights=``, rows are not exchangeable."""
 
 
 class Pairs:
@@ -57,6 +57,9 @@ class Law(ABC, Generic[Given]):
     Statistics come in rows. `pairs` has for each row its position in `given`, and `columns` for
     each column that of its set in the request. A p-value must not depend on the other rows.
     """
+
+    least = 0.0
+    """A p-value under this need only be known to be so."""
 
     def __init__(self, given: Given, request: Request, n_jobs: int | None) -> None:
         self.given, self.request, self.n_jobs = given, request, n_jobs

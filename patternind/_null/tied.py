@@ -34,7 +34,7 @@ from patternind._theory.spectrum import limit_variance
 from patternind._theory.tied_limit import FINE, ROUGH, TiedSpectra, Weights
 from patternind._types import Floats, Indices, Mask
 
-# A law is smooth if its overlap is at least 8, and its spread at least 70. The spread is the overlap
+# A law is smooth if its overlap is at least 8, and its spread at least 70. The spread is that
 # times each side's effective number of classes besides the largest. A step of the law then holds at
 # most about 1% at the 5% level, which `scripts/calibration/calibrate.py` checks. A 2 x 2 table is
 # counted for as long as that is cheap, which for even flags is up to 10,000 rows.
@@ -225,7 +225,7 @@ class CorrectedConditionalLimit(_ByFormulas):
         for k, column in enumerate(columns.tolist()):
             logs[:, k] = formulas.log_sf(values[:, k], pairs, column)
         logs = np.maximum(logs, formulas.log_floor[pairs, None])
-        if np.count_nonzero(far := logs < math.log(FAR)):
+        if self.least <= FAR and np.count_nonzero(far := logs < math.log(FAR)):
             found = formulas.far_log_sf(values, pairs, columns, far)
             logs[far] = np.minimum(found, math.log(FAR) - 1e-9)
         return Tails.of_logs(logs, self.method)

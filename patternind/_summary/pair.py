@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patternind._null.tails import describe
+from patternind._null.tails import EXACT, describe
 from patternind._quoting import abridge, cite, printable
 from patternind._summary.cells import (
     format_column,
@@ -28,13 +28,14 @@ if TYPE_CHECKING:
     from patternind._sets import PatternSet
 
 _TIES = {"average": "averaged", "random": "broken at random"}
+_PRINTED = 1e-7  # the relative error that does not show
 
 
 def summarize(outcome: Outcome, alpha: float) -> Summary:
     """Describe the test in the order in which a reader asks: what was found, in what, and how."""
     sample, finding, margins = outcome.sample, Verdict(outcome, alpha), outcome.margins
     tied = any(m.n_tied for m, free in zip(margins, sample.unordered, strict=True) if not free)
-    critical = outcome.null_curves().critical_values(alpha)
+    critical = outcome.null_curves().critical_values(alpha, _PRINTED)
     parts: list[Part] = [
         Prose(finding.paragraphs()),
         _data(outcome, finding, margins, tied),
@@ -177,6 +178,8 @@ def _law_notes(outcome: Outcome) -> Iterator[str]:
             span = f"{counts[0]:,}" + (f" to {counts[-1]:,}" if len(counts) > 1 else "")
             note += f" Permutations drawn: {span}."
         yield note
+    if (codes == EXACT).all() and outcome.tails.method[-1] != EXACT:
+        yield "The combined p-value is not exact: it is from a formula for this sample size."
 
 
 def _set_notes(outcome: Outcome) -> Iterator[str]:

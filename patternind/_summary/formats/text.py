@@ -87,5 +87,7 @@ def _column_widths(rows: Sequence[Sequence[str]]) -> list[int]:
 
 def _width(text: str) -> int:
     """Cells of a terminal: two for a Chinese character, none for a combining accent."""
+    if text.isascii():
+        return len(text)
     visible = [c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf")]
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
