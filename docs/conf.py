@@ -2,16 +2,19 @@
 
 import inspect
 import re
+import sys
 from pathlib import Path
 
 from sphinx.application import Sphinx
 
 import patternind
 
+sys.path.insert(0, str(Path(__file__).parent))
+
 project = "patternind"
 release = patternind.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "pictures"]
 myst_heading_anchors = 4
 smartquotes_action = "D"  # dashes only: quotes often mark Python strings
 highlight_language = "text"

@@ -80,7 +80,7 @@ class Design:
         return []
 
     def cautions_for(self, faults: int) -> list[Caution]:
-        return [caution for bit, caution in enumerate(self.cautions) if faults >> bit & 1]
+        return [self.cautions[bit] for bit in range(int(faults).bit_length()) if faults >> bit & 1]
 
     def refuse(self, what: str, instead: str = "") -> None:
         """For what holds for the plain test alone."""

@@ -88,6 +88,16 @@ class Levels:
         return freedom > 0 and max(self._evidence) > freedom + 2 * (2 * freedom) ** 0.5
 
     @property
+    def slight_arm(self) -> int | None:
+        """Of a turn: 0 or 1 if the figures move far less in its first, or in its second, arm."""
+        form, quoted, _, classes = self.contrast
+        if form not in TURNS or not quoted:
+            return None
+        values = self.share(classes) if classes else self._order(self.quantile_rows(0.5))
+        arms = np.abs(np.diff(values[quoted]))
+        return int(arms.argmin()) if arms.min() < arms.max() / 4 else None
+
+    @property
     def is_nested(self) -> bool:
         """Whether there are many categories, and the outcome is constant in each."""
         classes = np.empty(self.n_codes, np.intp)

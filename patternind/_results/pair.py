@@ -89,7 +89,7 @@ class PatternTestResult:
 
     @property
     def finding(self) -> str:
-        """What was found, in the data's own terms: the opening of the `summary`.
+        """The opening of the `summary`, which says what was found in the data's own terms.
 
         Its figures are those of `by_level`. Where the types of the two columns do not say which is
         the outcome, and the two readings differ, it gives both.

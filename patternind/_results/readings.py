@@ -38,7 +38,13 @@ def readings(outcome: Outcome) -> list[tuple[Levels, str]]:
     # A change of spread may be a U on its side. And the result's form is never left unexplained.
     first, other = forms[turned], forms[not turned]
     adds = other not in (first, "other") and (turned or (other in TURNS and first != "other"))
-    return [_reading(outcome, each) for each in [turned, not turned][: 1 + adds]]
+    found = [_reading(outcome, each) for each in [turned, not turned][: 1 + adds]]
+    faint = (
+        adds
+        and not turned
+        and (found[1][0].slight_arm is not None or not found[1][0].contrast.quoted)
+    )
+    return found[:1] if faint else found
 
 
 def _kind(side: Side, margin: Margin) -> int:

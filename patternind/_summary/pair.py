@@ -142,10 +142,8 @@ def _efficiencies(sets: Sequence[PatternSet], reference: PatternSet) -> Table:
         [abridge(pattern_set.name), *(f"{value:.2f}" for value in values)]
         for pattern_set, *values in zip(sets, *columns.values(), strict=True)
     ]
-    title = (
-        f"Efficiency relative to {abridge(reference.name)}, in theory and not from your data: "
-        "2 means half the rows"
-    )
+    title = f"Efficiency over {abridge(reference.name)} (2 needs half the rows), "
+    title += "in theory and not from your data"
     return Table(["set", *columns], rows, title)
 
 

@@ -78,6 +78,9 @@ class Sentence:
         levels = self.levels
         two = levels.n_codes == 2, levels.n_classes == 2
         template = _OF_TWO_VALUES.get(two, {}).get(form, _CLAIMS[form])
+        if form == levels.form and (arm := levels.slight_arm) is not None:
+            before = (" and then", " with {x}")[arm]
+            template = template.replace(before, f" a little{before}")
         low, high = _texts(levels.by, [levels.end_rows[0][0], levels.end_rows[1][-1]])
         (top,) = _texts(levels.outcome, levels.class_rows[-1:])
         return template.format(x=self._x, y=self._y, x_low=low, x_high=high, y_high=top)
@@ -101,7 +104,7 @@ class Sentence:
             start, end = self.claim(form).rsplit(" than ", 1)
             start += f" ({self.contrast.measure} {high}{self._few(1)})"
             return f"{start} than {end} ({low}{self._few(0)})"
-        mostly = " on the whole" * (form in TRENDS and len(self.contrast.quoted) > 2)
+        mostly = ", on the whole" * (form in TRENDS and len(self.contrast.quoted) > 2)
         return f"{self.claim(form)}{mostly}: {self.figures(named=False)}"
 
     def figures(self, *, named: bool = True) -> str:
@@ -218,7 +221,9 @@ def _words(side: Side, values: Any) -> list[str]:
         column = replace(side.landmarks, values=values, missing=None)
         return list(map(abridge, column.display(np.arange(len(values)))))
     seen = side.amounts[side.landmark_rows]
-    years = bool(seen.min() >= 1500 and seen.max() <= 2100 and (seen % 1 == 0).all())
+    whole = bool(np.isfinite(seen).all() and (seen % 1 == 0).all())
+    # Years, and dates written as numbers, take no commas.
+    years = whole and any(1500 * k <= seen.min() <= seen.max() < 2101 * k for k in (1, 10_000))
     return _numbers(values.tolist(), "" if years else ",")
 
 

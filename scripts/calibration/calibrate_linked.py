@@ -148,7 +148,7 @@ def notes():
         "season of 12, the same": lambda *a: ar(200, 0)(*a) + np.sin(np.pi * steps / 6) / 1.41,
     }.items():
         frames = list(_frames(name, make, lambda *pair: pair, 400))
-        plain = ["neighbouring" in repr(pattern_test(f, "x ~ y", "B")) for f in frames]
+        plain = ["time=" in repr(pattern_test(f, "x ~ y", "B")) for f in frames]
         timed = ["'x' looks" in repr(pattern_test(f, "x ~ y", "B", time=True)) for f in frames]
         yield [name, *(f"{100 * np.mean(found):.1f}" for found in (plain, timed))]
 

@@ -84,6 +84,14 @@ def test_a_u_on_its_side_by_its_turning_point():
     assert [low, high] == pytest.approx(list(x[y <= limit].quantile([0.25, 0.75])), abs=0.06)
 
 
+def test_a_turn_with_one_short_arm_says_so():
+    x = np.linspace(0, 1, 900)
+    res = pattern_test(
+        {"x": x, "y": np.where(x < 0.5, 1 - 2 * x, (x - 0.5) / 4)}, "x ~ y", time=False
+    )
+    assert res.finding.startswith("y falls and then rises a little with x")
+
+
 def test_heavy_ties_by_a_share():
     res = pattern_test(STAFF, "Department ~ JobLevel")
     share, cut = figures("for #% of rows where Department is Sales", res.finding)[0], 1

@@ -65,7 +65,7 @@ def _wrap(mark: str, paragraph: str, width: int) -> list[str]:
         printable(paragraph),
         width,
         initial_indent=mark,
-        subsequent_indent=" " * len(mark),
+        subsequent_indent=" " * (len(mark) + 2 * paragraph.startswith("- ")),
         break_long_words=False,
         break_on_hyphens=False,
     )
