@@ -24,10 +24,10 @@ class Caution(NamedTuple):
     """A note for a pair whose columns both have the same fault."""
 
     text: str
+    doubt: str
+    """What follows "This may be false, as" in a finding. Empty if it is no reason for that."""
     warns: bool = False
     """Whether it is also a warning."""
-    doubt: str = "a note below explains"
-    """What follows "This may be false, as" in a finding. Empty if it is no reason for that."""
 
 
 class Design:

@@ -46,6 +46,7 @@ _OF_LAGS = Caution(
     "A lag is tested within short runs of rows, each with its own level. Taking that level out "
     "makes even noise fall with its own past (Nickell's bias), so the p-values can be far too "
     "small. Leave the subjects' factor out of '|', and hold the outcome's own lag fixed instead.",
+    doubt="a lag is tested within short runs of rows that each have their own level",
     warns=True,
 )
 TOO_FEW_CLUSTERS = Caution(
@@ -127,7 +128,8 @@ class Slots(Design):
         self._misfits = tuple(
             Caution(
                 f"The fit leaves some effect of {view.cause} in both sides, which can pass for "
-                f"dependence. {view.remedy}"
+                f"dependence. {view.remedy}",
+                doubt=f"the fit leaves some effect of {view.cause} in both sides",
             )
             for view in self._views
         )
@@ -292,11 +294,15 @@ class Slots(Design):
         order = cite(name) if name else "the order of the rows"
         return Caution(
             f"Within the clusters, both columns change with {order}. That alone makes them "
-            f"dependent, and groups= does not allow for it: {remedy}."
+            f"dependent, and groups= does not allow for it: {remedy}.",
+            doubt=f"both columns change with {order}: {remedy}",
         )
 
 
-_OF_SERIES = Caution("Neither series looks stationary, so the p-values are not to be trusted.")
+_OF_SERIES = Caution(
+    "Neither series looks stationary, so the p-values are not to be trusted.",
+    doubt="neither series looks stationary",
+)
 
 
 def _in_short_runs(ranks: np.ndarray) -> bool:

@@ -107,7 +107,7 @@ def views(fixed: Covariates, layout: Layout, n_rows: int) -> Iterator[View]:
                 remedy = f"To give each of its values its own level, write C({code})."
                 yield view(own.codes, name, remedy)
             else:
-                remedy = f"To compare only its nearest rows, add C({code}.rank() // 3) after '|'."
+                remedy = f"To compare only its nearest rows, add C({code}.rank() // 2) after '|'."
                 yield view(own.once(_bands, count), name, remedy)
     if 1 < len(varying) <= np.log2(max(count, 1)):
         factors = [

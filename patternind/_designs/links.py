@@ -26,7 +26,7 @@ _ROWS_READ = 20_000
 _MISFIT = Caution(
     "The fit leaves some effect of a fixed column in both sides, which can pass for a link. The "
     "pair's own summary names it.",
-    doubt="the fit misses something: see the notes",
+    doubt="the fit leaves some effect of a fixed column in both sides",
 )
 
 

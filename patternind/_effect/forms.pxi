@@ -147,6 +147,7 @@ cdef class Table:
         self.profile(1, level, &profile)
         if between_groups(&profile) > (1 + TRIFLE) * best.explained:  # x may be a wave in y
             rival = fit(&profile, self.nobs)
+            rival.explained /= 2 if best.shape <= DOWN else 1
             if rival.shape == WAVY and rival.explained > best.explained:
                 return OTHER
         return <int>best.shape + <int>WAVY * of_spread

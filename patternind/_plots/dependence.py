@@ -49,7 +49,8 @@ def plot_dependence(
     rows = f"{len(fit.roots):,} rows{remark}"
     ax.set_title(rows if shown == len(fit.roots) else f"{rows}, {shown:,} drawn", fontsize="medium")
     for axis, rank_axis in ((ax.xaxis, x), (ax.yaxis, y)):
-        positions, labels = rank_axis.ticks()
+        named = levels and levels.by.unordered and rank_axis is (y if levels.turned else x)
+        positions, labels = rank_axis.ticks(levels.contrast.quoted if levels and named else ())
         axis.set_ticks(positions, [literal(label, 26) for label in labels])
         axis.set_label_text(f"{literal(rank_axis.landmarks.name, 44)} ({rank_axis.scale})")
     for draw, rank_axis, edges in ((ax.vlines, x, x_edges), (ax.hlines, y, y_edges)):

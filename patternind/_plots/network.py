@@ -122,7 +122,7 @@ def _layout(edges: Indices, boxes: Floats) -> Floats:
         clash = (overlap > 0).all(axis=2) & (each[:, None] != each)
         nearer = overlap == overlap.min(axis=2, keepdims=True)  # the shorter way out
         push = (np.sign(apart) * (overlap / 2 + 1e-3) * nearer * clash[..., None]).sum(axis=1)
-        if turn < _ROUNDS / 2 and len(edges) <= 2 * len(boxes):
+        if turn < _ROUNDS / 2 and len(edges) <= 3 * len(boxes):
             push += _off_the_lines(places, edges, boxes)
         if not push.any():
             break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -68,8 +69,8 @@ class RankAxis:
         low, high = self.bounds[classes], self.bounds[classes + 1]
         return (low + high) / (2 * self.bounds[-1]), (high - low) / self.bounds[-1]
 
-    def ticks(self) -> tuple[Floats, list[str]]:
-        """Positions and labels: the largest tie classes first, then an even spread."""
+    def ticks(self, first: Sequence[int] = ()) -> tuple[Floats, list[str]]:
+        """Positions and labels: these classes, the largest ones, and then an even spread."""
         classes, rows = np.unique(self.landmark_classes, return_index=True)
         classes, rows = classes[classes >= 0], rows[classes >= 0]
         middles, lengths = self.stretches(classes)
@@ -80,6 +81,7 @@ class RankAxis:
         if not (self.unordered and wanted):
             wanted += [np.argmin(np.abs(middles - target)) for target in _TARGETS]
         chosen: list[int] = []
+        wanted = [*np.flatnonzero(np.isin(classes, first)), *wanted]
         for k in wanted:
             if (np.abs(middles[chosen] - middles[k]) >= (0.04 if few else 0.075)).all():
                 chosen.append(int(k))
@@ -98,7 +100,7 @@ class _Relative(RankAxis):
     def scale(self) -> str:
         return self.words
 
-    def ticks(self) -> tuple[Floats, list[str]]:
+    def ticks(self, first: Sequence[int] = ()) -> tuple[Floats, list[str]]:
         return np.linspace(0, 1, 5), ["lowest", "25%", "50%", "75%", "highest"]
 
 

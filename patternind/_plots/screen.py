@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from patternind._effect.form import FORMS
+from patternind._effect.form import FORMS, TRENDS
 from patternind._plots.canvas import (
     DIRECTIONS,
     directions,
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from patternind._batch.findings import Findings
+    from patternind._results.outcome import Outcome
 
 _KINDS = ("ranking", "network", *VALUES)
 _MOST_BARS = 30
@@ -47,14 +48,20 @@ def _plot_ranking(findings: Findings, family: int, ax: Axes | None) -> Axes:
     terms, forms = findings.oriented(pairs)
     x, y = ([literal(findings.columns[term].name, 28) for term in side] for side in terms)
     strengths, places = findings.scores.strength[pairs], np.arange(len(pairs))
-    ends = np.reshape([findings.outcome_at(pair).conf_int(0.05) for pair in pairs], (-1, 2))
-    for code, (label, colour) in enumerate(DIRECTIONS.items()):
+    outcomes = [findings.outcome_at(pair) for pair in pairs]
+    ends = np.reshape([outcome.conf_int(0.05) for outcome in outcomes], (-1, 2))
+    labels = list(DIRECTIONS)
+    if outcomes and findings.turned is not None:
+        levels = outcomes[0].readings[0][0]
+        if levels.n_classes == 2:
+            top = literal(levels.outcome.display(levels.class_rows[-1:])[0], 14)
+            labels[:2] = f"more often {top}", f"less often {top}"
+    for code, (label, colour) in enumerate(zip(labels, DIRECTIONS.values(), strict=True)):
         if (own := directions(forms) == code).any():
             ax.barh(places[own], strengths[own], 0.7, color=colour, label=label)
     ax.hlines(places, ends[:, 0], ends[:, 1], "black", linewidth=1)
-    for place, high, form in zip(places, ends[:, 1], forms, strict=True):
-        if directions(form) == 2:
-            words = {"groups": "categories", "none": "", "u": "U"}.get(FORMS[form], FORMS[form])
+    for place, high, form, outcome in zip(places, ends[:, 1], forms, outcomes, strict=True):
+        if words := _remark(FORMS[form], outcome):
             ax.annotate(
                 words, (high, place), (4, 0), textcoords="offset points", va="center", size=8
             )
@@ -77,4 +84,13 @@ def _plot_ranking(findings: Findings, family: int, ax: Axes | None) -> Axes:
         return without_tex(ax)
     key = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, ncols=3)
     key.set_frame_on(False)
-    return without_tex(ax, key)
+    return without_tex(ax, key, *ax.texts)
+
+
+def _remark(form: str, outcome: Outcome) -> str:
+    """What the colour of a bar leaves open: the form, or the value that a flag rises to."""
+    if form not in TRENDS:
+        return {"groups": "categories", "none": "", "u": "U"}.get(form, form)
+    if outcome.turned is None or (levels := outcome.readings[0][0]).n_codes > 2:
+        return ""
+    return f"if {literal(levels.by.display(levels.end_rows[1][-1:])[0], 14)}"

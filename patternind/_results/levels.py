@@ -77,9 +77,18 @@ class Levels:
                 return found
         if form in _SPREADS:
             return self._of_spread(form) or Contrast(form, [])
-        if plain and (quoted := self._showing(form, self._order(self.quantile_rows(0.5)))):
-            return Contrast(form, quoted)
-        return self._of_shares(form)
+        medians = self._order(self.quantile_rows(0.5))
+        if plain and form in TURNS and not self._showing(form, medians):
+            form = _trend_of(medians[self.able])
+        quoted = self._showing(form, medians) if plain else []
+        found = Contrast(form, quoted) if quoted else self._of_shares(form)
+        if form == "other" and found.quoted and not self.by.unordered and len(self.able) > 2:
+            values = self.share(found.classes) if found.classes else medians
+            steps = np.diff(values[self.able])
+            if steps.min() >= 0 or steps.max() <= 0:
+                form = _trend_of(values[self.able])
+                return found._replace(form=form, quoted=self._showing(form, values))
+        return found
 
     @property
     def is_clear(self) -> bool:
@@ -234,7 +243,8 @@ class Levels:
             stops = np.full(len(starts), self.n_classes)
         sizes = self._between(table, self._totals)
         for k in np.argsort(-(sizes / max(sizes.max(), 1e-300)).round(9), kind="stable"):
-            if quoted := self._showing(form, table[:, k].round(12)):
+            typical = sizes[k] >= sizes.max() / 2  # some cut would show any form by chance
+            if typical and (quoted := self._showing(form, table[:, k].round(12))):
                 return Contrast(form, quoted, "share", range(starts[k], stops[k]))
         return Contrast(form, [])
 
@@ -264,3 +274,7 @@ class Levels:
                 lowest = np.lexsort((-self.nobs[self.able], values))[0]
                 chosen = [*chosen[: 1 + self.by.unordered], lowest]
         return list(dict.fromkeys(self.able[chosen].tolist()))
+
+
+def _trend_of(values: Floats) -> str:
+    return "other" if values[0] == values[-1] else TRENDS[int(values[-1] < values[0])]

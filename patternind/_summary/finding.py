@@ -54,8 +54,13 @@ def _reading(outcome: Outcome, levels: Levels, form: str, brief: bool) -> str:
     if not (levels.contrast.quoted and levels.is_clear):
         figures = "no clear link shows"
     else:
-        figures = (sentence.figures() if form == levels.form else sentence.whole()) + weighted
-    return f"{as_sentence(design.preface, claim)} {as_sentence('Unadjusted', figures)}"
+        figures = (
+            sentence.figures() if form == levels.contrast.form else sentence.whole()
+        ) + weighted
+    label = "Unadjusted" + f", in the {outcome.sample.nobs:,} complete rows" * (
+        design.absent is not None
+    )
+    return f"{as_sentence(design.preface, claim)} {as_sentence(label, figures)}"
 
 
 class Verdict:

@@ -78,7 +78,7 @@ class Sentence:
         levels = self.levels
         two = levels.n_codes == 2, levels.n_classes == 2
         template = _OF_TWO_VALUES.get(two, {}).get(form, _CLAIMS[form])
-        if form == levels.form and (arm := levels.slight_arm) is not None:
+        if form == self.contrast.form and (arm := levels.slight_arm) is not None:
             before = (" and then", " with {x}")[arm]
             template = template.replace(before, f" a little{before}")
         low, high = _texts(levels.by, [levels.end_rows[0][0], levels.end_rows[1][-1]])
@@ -87,7 +87,8 @@ class Sentence:
 
     def whole(self) -> str:
         """The figures, after the claim unless they make it themselves."""
-        levels, form = self.levels, self.levels.form
+        levels = self.levels
+        form = self.contrast.form if self.contrast.quoted else levels.form
         if levels.is_nested:
             count = f"{levels.n_codes:,} categories of {self._x}"
             return f"Each of the {count} has just one value of {self._y}"
@@ -155,7 +156,7 @@ class Sentence:
         ]
         start = f"By {self._x}, {self._y} is {most} for"
         if len(each) == 1 or (len(quoted) == len(levels.able) and len(each) > 2):
-            return ", then ".join(filter(None, [f"{start} {each[0]}", joined(each[1:])]))
+            return f"{start} {', then '.join(each)}"
         return f"{start} {joined(each[:-1])}, and {least} for {each[-1]}"
 
     def _among(self) -> str:
@@ -218,6 +219,9 @@ def _words(side: Side, values: Any) -> list[str]:
         if isinstance(values, np.ndarray) and values.dtype.kind == "M":
             days = values.astype("M8[D]")
             values = days if np.ptp(days) > np.timedelta64(30, "D") else values
+        if isinstance(values, np.ndarray) and values.dtype.kind == "m":
+            seconds = values.astype("m8[s]")
+            values = seconds if np.ptp(seconds) > np.timedelta64(1, "m") else values
         column = replace(side.landmarks, values=values, missing=None)
         return list(map(abridge, column.display(np.arange(len(values)))))
     seen = side.amounts[side.landmark_rows]

@@ -35,7 +35,7 @@ def test_a_fit_that_fails_is_named_and_the_remedy_works(case, cause):
         found = case(rng)
         if cause in (words := repr(pattern_test(found.frame, found.formula))):
             noted += 1
-            remedy = re.search(r"(?:[aA]dd|write) (C\(.*?\))(?: after|\.(?: |$))", words)[1]
+            remedy = re.search(r"(?:[aA]dd|write) (C\(.*?\))(?: after|\.[ )])", words)[1]
             mended += (
                 pattern_test(found.frame, f"{found.formula} + {remedy}").pvalue_combined <= 0.05
             )

@@ -92,6 +92,27 @@ def test_a_turn_with_one_short_arm_says_so():
     assert res.finding.startswith("y falls and then rises a little with x")
 
 
+@pytest.mark.parametrize(
+    ("source", "formula"),
+    [
+        (("AER", "PSID7682"), "year ~ wage"),
+        (("plm", "Produc"), "year ~ gsp"),
+        (("plm", "Grunfeld"), "year ~ inv"),
+        (("modeldata", "credit_data"), "Income ~ Age"),
+    ],
+)
+def test_medians_that_rise_are_called_rising(source, formula):
+    x, y = formula.split(" ~ ")
+    assert pattern_test(public(*source), formula).finding.startswith(f"{y} rises with {x}")
+
+
+def test_a_quoted_category_has_a_label_in_the_plot():
+    res = pattern_test(public("carData", "CES11"), "abortion ~ province", weights="weight")
+    labels = [label.get_text() for label in res.plot().get_yticklabels()]
+    assert "35% where it is NB" in res.finding
+    assert "NB" in labels
+
+
 def test_heavy_ties_by_a_share():
     res = pattern_test(STAFF, "Department ~ JobLevel")
     share, cut = figures("for #% of rows where Department is Sales", res.finding)[0], 1
