@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
+    from matplotlib.text import Text
 
     from patternind._pipeline import Account
     from patternind._results.levels import Levels
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _STRIPS = 128
 _MOST_POINTS = 2000
+_APART = 6  # pixels between two figures
 _LEAST_RANGE = 5.0  # standard errors
 _CHANCE = 2.0  # standard errors; up to here the map stays nearly white
 
@@ -85,21 +87,19 @@ def _draw_figures(ax: Axes, levels: Levels) -> list[Artist]:
             points = (along[levels.able], across[levels.able])[order]
             ax.plot(*points, "o", color="black", markerfacecolor="white", linewidth=1.5, **style)
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": GREY, "alpha": 0.92}
-    texts = []
+    look: dict[str, Any] = {"va": "center", "bbox": box, "color": "black", "fontsize": 9}
+    texts: list[Text] = []
     for level, text in zip(quoted, Sentence(levels).values(), strict=True):
         beside = 0 if measure == "share" else 0.055 if across[level] < 0.9 else -0.055
-        at = (along[level], np.clip(across[level] + beside * (1 + levels.turned), 0.03, 0.97))[
-            order
-        ]
-        side = "left" if at[0] < 0.08 else "right" if at[0] > 0.92 else "center"
-        look: dict[str, Any] = {
-            "ha": side,
-            "va": "center",
-            "bbox": box,
-            "color": "black",
-            "fontsize": 9,
-        }
-        texts.append(ax.text(at[0], at[1], literal(text, 26), **look))
+        height = np.clip(across[level] + beside * (1 + levels.turned), 0.03, 0.97)
+        x, y = (along[level], height)[order]
+        side = "left" if x < 0.08 else "right" if x > 0.92 else "center"
+        taken = [other.get_window_extent().padded(_APART) for other in texts]
+        texts.append(label := ax.text(x, y, literal(text, 26), ha=side, usetex=False, **look))
+        step = 0.01 if height < 0.5 else -0.01  # within its own level's band
+        while 0 < height < 1 and label.get_window_extent().count_overlaps(taken):
+            height += step
+            label.set_position((along[level], height)[order])
     what = f"where {levels.outcome.name} is {Sentence(levels).event()}" if classes else ""
     what = f"share {what}" if classes else f"{measure} of {levels.outcome.name}"
     ax.set_title(f"{ax.get_title()}\nfigures: {literal(what, 50)}", fontsize="medium")

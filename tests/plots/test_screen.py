@@ -35,6 +35,18 @@ def test_the_dependence_plot_has_the_figures_of_the_finding(formula):
     assert all(text in res.finding for text in texts)
 
 
+def test_the_figures_of_narrow_neighbours_do_not_cover_each_other():
+    counts = {"a": (200, 800), "b": (0, 40), "c": (36, 4), "d": (400, 600)}
+    rows = [(name, k < yes) for name, (yes, no) in counts.items() for k in range(yes + no)]
+    ax = pattern_test(pd.DataFrame(rows, columns=["kind", "flag"]), "flag ~ kind").plot()
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) >= 2
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    heights = {text.get_text(): text.get_position()[1] * len(rows) for text in ax.texts}
+    assert_allclose([heights["0%"], heights["90%"]], [1020, 1060])
+
+
 def test_no_label_is_cut_off():
     gems = public("ggplot2", "diamonds")[::20].copy()
     gems["cut"] = pd.Categorical(
