@@ -50,6 +50,7 @@ def explain(findings: Findings, x: int, y: int) -> dict[int, list[Any]]:
     )
     n_rows, rows = len(sides[0].keys), {}
     before = outcome_under(base.holding(given, n_rows), sides, options)
+    direction = _direction(before)
     for term, column in enumerate(findings.columns):
         if term in (x, y):
             continue
@@ -63,7 +64,7 @@ def explain(findings: Findings, x: int, y: int) -> dict[int, list[Any]]:
         lost = before.sample.nobs - found.sample.nobs
         notes = [f"Its gaps leave out {lost:,} rows."] * (lost > 0)
         notes += [caution.text for caution in found.cautions if caution.doubt]
-        reverses = {found.form, _direction(before)} == set(TRENDS)
+        reverses = {found.form, direction} == set(TRENDS)
         numbers = found.tails.pvalue[-1], found.strength - before.strength
         rows[term] = [found.strength, found.form, *numbers, reverses, " ".join(notes)]
     return rows

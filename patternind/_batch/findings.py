@@ -144,12 +144,13 @@ class Findings:
 
     def outcome(self, x: int, y: int) -> Outcome:
         """The test of two terms on their own."""
-        sides, links = [self.columns[term].as_column() for term in (x, y)], self.options.design
-        if isinstance(links, Links):
+        if isinstance(links := self.options.design, Links):
             sides = [self.columns[term].as_read() for term in (x, y)]
             found = outcome_under(links.between(x, y), sides, self.options)
         else:
-            found = Outcome.of(sides[0], sides[1], self.options)
+            found = Outcome.of(
+                self.columns[x].as_column(), self.columns[y].as_column(), self.options
+            )
         if self.turned is None:
             return found
         return replace(found, turned=x in (self.grid.left if self.turned else self.grid.right))

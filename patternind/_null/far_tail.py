@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patternind._margins import Margin
+from patternind._null.joint import all_as_tested
 from patternind._sets import SWAPPED, PatternSet
 from patternind._tables import depth_of_sorted, sorted_table, weights_of
 from patternind._theory.categories import CategoryLaws
@@ -83,4 +84,4 @@ class SortedTables:
         """By table and set, as they are tested."""
         weights = weights_of(sets)[:, SWAPPED].copy() if self._turned else weights_of(sets)
         found = np.array([sorted_table(self._x, y, weights, self._unordered) for y in self._ys])
-        return np.where([s.two_sided for s in sets], np.abs(found), found)
+        return all_as_tested(found.T, sets).T

@@ -9,10 +9,11 @@ from patternind._designs.design import Slots
 from patternind._designs.links import Links
 from patternind._effect.form import forms
 from patternind._pipeline import independent, links, robust, stratified
+from patternind._pipeline.robust import without_features
 from patternind._pipeline.scores import Account, Scores
 from patternind._sample.chunk import Chunk
 
-__all__ = ["Account", "Scores", "score", "score_all", "swapped_forms"]
+__all__ = ["Account", "Scores", "score", "score_all", "swapped_forms", "without_features"]
 
 
 def score(chunk: Chunk) -> tuple[Scores, Account]:
@@ -37,5 +38,4 @@ def swapped_forms(chunk: Chunk, nobs: NDArray[np.integer]) -> NDArray[np.int8]:
     chunk = replace(chunk, left=chunk.right, right=chunk.left)
     if chunk.options.design.adjusts:
         return score_all(chunk).form
-    ranks = chunk.ranks if chunk.tied_ranks is None else chunk.tied_ranks
-    return forms(chunk, ranks, nobs.astype(np.int64), np.zeros(len(nobs)))
+    return forms(chunk, chunk.ranks_as_read, nobs.astype(np.int64), np.zeros(len(nobs)))

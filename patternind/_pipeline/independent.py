@@ -69,7 +69,7 @@ def score_by(chunk: Chunk, law: Callable[[Counted, Any], Tails]) -> tuple[Scores
     _, margins, x, _ = counted
     statistic, nobs = counted.statistics[:, :-1], margins.nobs[x]
     # Strength and form describe the data, and so keep any ties that the tests had broken.
-    ranks = chunk.ranks if chunk.tied_ranks is None else chunk.tied_ranks
+    ranks = chunk.ranks_as_read
     as_read = counted if chunk.tied_ranks is None else _count(chunk, ranks, (_B,))
     status = np.zeros(len(x), np.int8) if chunk.testable else _judge(chunk, counted, as_read)
     able = status == Status.TESTED if np.count_nonzero(status) else slice(None)

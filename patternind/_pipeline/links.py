@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import cast
 
-import numpy as np
-
 from patternind._design import shared_faults
 from patternind._designs.design import FIRST_MISFIT
 from patternind._designs.links import Links
@@ -15,11 +13,9 @@ from patternind._effect.form import FORMS
 from patternind._input import ColumnError
 from patternind._machine.threads import raise_if_stopped
 from patternind._pipeline.scores import Account, Scores
-from patternind._sample.chunk import Chunk
+from patternind._sample.chunk import ONE_PAIR, Chunk
 from patternind._sample.needs import Status
 from patternind._sample.ranks import rank
-
-_LEFT, _RIGHT = np.array([[0], [1]], np.int32)
 
 
 def score(chunk: Chunk, alone: Callable[[Chunk], tuple[Scores, Account]]) -> Scores:
@@ -44,9 +40,7 @@ def score(chunk: Chunk, alone: Callable[[Chunk], tuple[Scores, Account]]) -> Sco
             continue
         ranks = [rank(side.keys, side.missing) for side in (x, y)]
         unordered, options = (x.unordered, y.unordered), replace(chunk.options, design=design)
-        found, _ = alone(
-            Chunk(ranks, None, unordered, _LEFT, _RIGHT, options, False, (x.fit, y.fit))
-        )
+        found, _ = alone(Chunk(ranks, None, unordered, *ONE_PAIR, options, False, (x.fit, y.fit)))
         scores.put([k], found)
         faults = shared_faults(
             *(c.faults | design.faults(r) for c, r in zip((x, y), ranks, strict=True))

@@ -83,8 +83,7 @@ class Estimated(Account):
 
     def sums(self) -> Sums | None:
         """On the ranks as they were read."""
-        chunk = self.chunk
-        chunk = chunk if chunk.tied_ranks is None else replace(chunk, ranks=chunk.tied_ranks)
+        chunk = replace(self.chunk, ranks=self.chunk.ranks_as_read)
         return next(_pairs(chunk, slice(1))).sums
 
     def effect(self) -> Effects | None:
@@ -112,8 +111,7 @@ class Estimated(Account):
             return None
         sets, chunk = resolve_sets(DEFAULT_SETS), self.chunk
         options = replace(chunk.options, sets=sets, design=self.design.within_clusters())
-        ranks = chunk.ranks if chunk.tied_ranks is None else chunk.tied_ranks
-        return score(replace(chunk, ranks=ranks, tied_ranks=None, options=options))[0]
+        return score(replace(chunk, ranks=chunk.ranks_as_read, tied_ranks=None, options=options))[0]
 
     def facts(self) -> list[tuple[str, str]]:
         if self.design.clusters:
@@ -153,7 +151,12 @@ def score(chunk: Chunk) -> tuple[Scores, Account]:
 
 
 def account_of(chunk: Chunk) -> Estimated:
-    return Estimated(replace(chunk, fits=[fit and Fit(fit.numbers) for fit in chunk.fits]))
+    return Estimated(without_features(chunk))
+
+
+def without_features(chunk: Chunk) -> Chunk:
+    """For a result to keep: the features are large, and can be fitted again."""
+    return replace(chunk, fits=[fit and Fit(fit.numbers) for fit in chunk.fits])
 
 
 def _adjusted(chunk: Chunk, account: Estimated) -> Scores:

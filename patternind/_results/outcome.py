@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from patternind._design import Caution
-from patternind._designs.residuals import Fit
 from patternind._effect.form import FORMS
 from patternind._effect.interval import Interval, confidence_interval
 from patternind._effect.strength import sorted_strength
@@ -19,11 +18,11 @@ from patternind._margins import Margin
 from patternind._null.curves import Curves
 from patternind._null.tails import METHODS, Tails
 from patternind._options import Options
-from patternind._pipeline import Account, score, swapped_forms
+from patternind._pipeline import Account, score, swapped_forms, without_features
 from patternind._quoting import cite
 from patternind._results.levels import Levels
 from patternind._results.readings import readings
-from patternind._sample.chunk import Chunk
+from patternind._sample.chunk import ONE_PAIR, Chunk
 from patternind._sample.needs import NoEvidence, Status
 from patternind._sample.pair import Sample, read_sample
 from patternind._sets import NAMED, PatternSet, SetsLike
@@ -31,8 +30,6 @@ from patternind._sets.index import set_index
 from patternind._statistics import count_pairs
 from patternind._theory.spectrum import top_eigenvalue
 from patternind._types import Floats
-
-_LEFT, _RIGHT = np.array([[0], [1]], np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +54,7 @@ class Outcome:
         sample = read_sample(x, y, options)
         ranks = sample.ranks_to_test(options)
         as_read = [sample.x.ranks, sample.y.ranks] if options.ties == "random" else None
-        pair = sample.unordered, _LEFT, _RIGHT, options
+        pair = sample.unordered, *ONE_PAIR, options
         chunk = Chunk(ranks, as_read, *pair, True, (x.fit, y.fit), sample.counts)
         scores, account = score(chunk)
         if scores.status.item() != Status.TESTED:
@@ -68,8 +65,7 @@ class Outcome:
             )
             error = NoEvidence if idle else ValueError
             raise error(f"Cannot test {cite(x.name)} against {cite(y.name)}. {account.refusal()}")
-        chunk = replace(chunk, fits=[fit and Fit(fit.numbers) for fit in chunk.fits])
-        effect = scores.strength.item(), FORMS[scores.form.item()], chunk
+        effect = scores.strength.item(), FORMS[scores.form.item()], without_features(chunk)
         return cls(sample, options, account, scores.statistic[0], scores.tails.take(0), *effect)
 
     @property
@@ -162,7 +158,7 @@ class Outcome:
         """Of two ordered columns."""
         ranks = [self.sample.x.ranks, self.sample.y.ranks]
         sets, n_jobs = [NAMED["kendall"]], self.options.n_jobs
-        counted = count_pairs(ranks, _LEFT, _RIGHT, sets, n_jobs, counts=self.sample.counts)
+        counted = count_pairs(ranks, *ONE_PAIR, sets, n_jobs, counts=self.sample.counts)
         sizes = (margin.ties[:, 1].astype(float) for margin in self.margins)
         pairs = self.sample.nobs * (self.sample.nobs - 1)
         x, y = (1 - size @ (size - 1) / pairs for size in sizes)

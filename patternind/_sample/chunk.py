@@ -13,6 +13,9 @@ from patternind._options import Options
 from patternind._sample.columns import RankedColumn, ranks_to_test
 from patternind._sample.ranks import Ranks
 
+ONE_PAIR = np.array([0], np.int32), np.array([1], np.int32)
+"""The `left` and `right` of a chunk of two columns."""
+
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
@@ -41,6 +44,11 @@ class Chunk:
 
     It then has lower bounds as its log p-values, 1 as its p-values, and the method `RULED_OUT`.
     """
+
+    @property
+    def ranks_as_read(self) -> Ranks | Sequence[Ranks]:
+        """With the ties that the data have."""
+        return self.ranks if self.tied_ranks is None else self.tied_ranks
 
 
 class Cutter:

@@ -17,7 +17,7 @@ from patternind._null.tails import METHODS
 from patternind._quoting import abridge, cite
 from patternind._summary.cells import format_level, format_pvalue
 from patternind._summary.finding import finding
-from patternind._summary.notes import in_order, of_columns
+from patternind._summary.notes import in_order, of_columns, of_ties
 from patternind._summary.parts import Facts, Part, Prose, Table
 from patternind._summary.summary import Summary
 from patternind._types import Indices
@@ -168,10 +168,7 @@ def _option_notes(findings: Findings) -> Iterator[str]:
             "of dependence."
         )
     if any(c.has_ties() for c in findings.columns if not (c.problem or c.unordered)):
-        if options.ties == "random":
-            yield "Ties were broken once, at random: another rng gives another result."
-        elif any(pattern_set.two_sided for pattern_set in options.sets):
-            yield "With ties, 'kendall' is tau-a, whereas SciPy and pandas give tau-b."
+        yield from of_ties(options)
 
 
 def _first_few(notes: list[str], kind: str, findings: Findings) -> Iterator[str]:

@@ -1,9 +1,10 @@
 """Put notes in order: those that call for action first, and those of one kind as one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from patternind._designs.design import joined
+from patternind._options import Options
 from patternind._summary.parts import Prose
 
 _NAMED = 3
@@ -23,6 +24,14 @@ def in_order(urgent: Iterable[str], minor: Iterable[str]) -> Prose:
     first = dict.fromkeys(urgent)
     notes = [*(first | dict.fromkeys(minor))]
     return Prose(notes, numbered=True, minor=len(notes) - len(first))
+
+
+def of_ties(options: Options) -> Iterator[str]:
+    """For data that have some."""
+    if options.ties == "random":
+        yield "Ties were broken once, at random: another rng gives another result."
+    elif any(pattern_set.two_sided for pattern_set in options.sets):
+        yield "With ties, 'kendall' is tau-a, whereas SciPy and pandas give tau-b."
 
 
 def of_columns(notes: Iterable[str], *, fold: bool = False) -> tuple[list[str], list[str]]:

@@ -17,7 +17,7 @@ from patternind._summary.cells import (
     format_pvalue,
 )
 from patternind._summary.finding import Verdict
-from patternind._summary.notes import in_order, of_columns
+from patternind._summary.notes import in_order, of_columns, of_ties
 from patternind._summary.parts import Facts, Part, Prose, Table
 from patternind._summary.sets import describe_sets
 from patternind._summary.summary import Summary
@@ -157,10 +157,8 @@ def _data_notes(outcome: Outcome, tied: bool) -> Iterator[str]:
             if any(pattern_set.consistent for pattern_set in outcome.sets):
                 note += " Whatever the other column holds, a pattern test can then detect nothing."
             yield note
-    if tied and outcome.options.ties == "random":
-        yield "Ties were broken once, at random: another rng gives another result."
-    elif tied and any(pattern_set.two_sided for pattern_set in outcome.sets):
-        yield "With ties, 'kendall' is tau-a, whereas SciPy and pandas give tau-b."
+    if tied:
+        yield from of_ties(outcome.options)
 
 
 def _law_notes(outcome: Outcome) -> Iterator[str]:

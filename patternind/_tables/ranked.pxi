@@ -68,11 +68,9 @@ cdef enum:
     FEW = 16  # classes, up to which a pair is quicker counted from its table
     GLANCE = 48  # rows, which show of most other columns that they have more
 
-FEW_CLASSES = FEW
-
 
 def class_codes(const int32_t[::1] ranks):
-    """For a column of few classes, that of each row, and `FEW_CLASSES` for a gap. Else None."""
+    """For a column of few classes, that of each row, and `FEW` for a gap. Else None."""
     cdef Py_ssize_t row, k, count = 0
     for row in range(min(ranks.shape[0], GLANCE)):
         k = 0
